@@ -1,17 +1,16 @@
 """Authorization for Flask: groups, view levels, inherited permissions and per-site roles."""
 
-from .core.authority import SYSTEM
-from .core.changes import Change
-from .core.edit import Edit
-from .core.errors import AccessDenied, PolicyError, UsageError
-from .core.explanation import Decision
-from .core.identity import Identity
-from .core.memory import MemoryStore
-from .core.policy import Policy
-from .web.access import can_access
+from .core.checking.explanation import Decision
+from .core.checking.identity import Identity
+from .core.delegation.authority import SYSTEM
+from .core.documents.policy import Policy
+from .core.drafts.changes import Change
+from .core.editing.edit import Edit
+from .core.editing.memory import MemoryStore
+from .core.model.errors import AccessDenied, PolicyError, UsageError
+from .extension import AssetACL
+from .web.base_guard import public
 from .web.current import current_identity
-from .web.extension import AssetACL
-from .web.guard import public
 from .web.guards import (
     require_login,
     require_permission,
@@ -19,6 +18,7 @@ from .web.guards import (
     require_view_level,
     require_viewable,
 )
+from .web.links import can_access
 from .web.menu import Menu, MenuItem
 from .web.next_url import safe_next_url
 from .web.signals import access_denied, policy_changed

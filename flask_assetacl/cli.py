@@ -11,19 +11,21 @@ from typing import Any
 import click
 from flask.cli import AppGroup
 
-from ._extras import require_extra
-from ._joomla.tables import from_tables
-from .core import changes, spelling, writer
-from .core.authority import SYSTEM
-from .core.errors import PolicyError, UsageError
-from .core.explanation import Decision, rules_about, view_refusal
-from .core.identity import Identity
-from .core.names import OWN, ROOT
-from .core.policy import Policy
-from .core.source import EVERYONE
-from .core.store import actor_of
+from .core.checking import spelling
+from .core.checking.explanation import Decision, rules_about, view_refusal
+from .core.checking.identity import Identity
+from .core.checking.source import EVERYONE
+from .core.delegation.authority import SYSTEM
+from .core.documents import writer
+from .core.documents.policy import Policy
+from .core.drafts import changes
+from .core.editing.store import actor_of
+from .core.model.errors import PolicyError, UsageError
+from .core.model.names import OWN, ROOT
+from .extension import AssetACL
+from .extras import require_extra
+from .joomla.tables import from_tables
 from .web.audit import audit
-from .web.extension import AssetACL
 from .web.state import get_app, state_of
 
 __all__: list[str] = []
@@ -165,7 +167,7 @@ def import_joomla(
 ) -> None:
     """Read a Joomla site's groups, levels, assets and members into the store."""
     require_extra("sql", "sqlalchemy")
-    from ._joomla.database import read_site
+    from .joomla.database import read_site
 
     if _acl().store.changes(limit=1) and not (replace or dry_run):
         raise _Failure("The store holds a policy already. Export it, then pass --replace.")

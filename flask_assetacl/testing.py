@@ -9,11 +9,11 @@ from flask import Flask, g, request, request_started, request_tearing_down
 from flask.testing import FlaskClient
 from flask_login import UserMixin
 
-from .core.errors import UsageError
-from .core.names import UserId, user_key
-from .web.access import link_to
+from .core.model.errors import UsageError
+from .core.model.names import UserId, user_key
 from .web.audit import routed, served_methods
 from .web.current import request_cache, request_identity
+from .web.links import link_to
 
 __all__ = ["access_table", "as_groups", "as_guest", "as_user"]
 

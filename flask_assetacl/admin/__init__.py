@@ -1,9 +1,9 @@
 """Pages on which administrators manage groups, levels, users, permissions and site roles."""
 
-from .._extras import require_extra
+from ..extras import require_extra
 
 require_extra("admin", "flask_wtf")
 
-from ._blueprint import create_blueprint  # noqa: E402
+from .blueprint import create_blueprint  # noqa: E402
 
 __all__ = ["create_blueprint"]

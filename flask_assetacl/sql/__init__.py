@@ -1,11 +1,11 @@
 """A policy store in SQLite, PostgreSQL or MySQL, and filters for the app's own queries."""
 
-from .._extras import require_extra
+from ..extras import require_extra
 
 require_extra("sql", "sqlalchemy", "alembic")
 
-from ._filters import allowed, viewable  # noqa: E402
-from ._schema import include_name  # noqa: E402
-from ._store import SQLStore  # noqa: E402
+from .filters.conditions import allowed, viewable  # noqa: E402
+from .store.schema import include_name  # noqa: E402
+from .store.store import SQLStore  # noqa: E402
 
 __all__ = ["SQLStore", "allowed", "include_name", "viewable"]

@@ -8,11 +8,11 @@ from typing import Any
 
 from werkzeug.exceptions import NotFound
 
-from ..core.errors import UsageError, brief
-from ..core.identity import Identity
-from ..core.places import ExactName, Place, place_key
-from ..core.resources import text_of
-from ..core.templates import NameTemplate
+from ..core.checking.identity import Identity
+from ..core.checking.locations import ExactName, Place, place_key
+from ..core.checking.resources import text_of
+from ..core.checking.templates import NameTemplate
+from ..core.model.errors import UsageError, brief
 
 Values = Mapping[str, Any]
 

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 from flask import Flask
 from werkzeug.routing import Rule
 
-from ..core import spelling
-from ..core.errors import suggest
-from ..core.identity import Identity
-from ..core.names import ADMIN, OWN
-from ..core.source import EVERYONE
-from .guard import Guard
+from ..core.checking import spelling
+from ..core.checking.identity import Identity
+from ..core.checking.source import EVERYONE
+from ..core.model.errors import suggest
+from ..core.model.names import ADMIN, OWN
+from .base_guard import Guard
 from .routes import Route, route_of
 from .state import state_of
 

@@ -8,11 +8,11 @@ from flask import request
 from flask_login import current_user
 from werkzeug.local import LocalProxy
 
-from ..core.errors import UsageError
-from ..core.identity import Identity
-from ..core.names import user_key
-from ..core.places import Rows
-from ..core.store import latest_edit
+from ..core.checking.identity import Identity
+from ..core.checking.locations import Rows
+from ..core.editing.store import latest_edit
+from ..core.model.errors import UsageError
+from ..core.model.names import user_key
 from .state import AppState, get_app, state_of
 
 get_request = request._get_current_object  # type: ignore[attr-defined]

@@ -12,10 +12,10 @@ from flask.globals import app_ctx
 from flask_login import login_url
 from werkzeug.exceptions import Forbidden, HTTPException, NotFound, Unauthorized
 
-from ..core.errors import AccessDenied, UsageError
-from ..core.identity import Identity
+from ..core.checking.identity import Identity
+from ..core.model.errors import AccessDenied, UsageError
+from .base_guard import GUEST_RESPONSES
 from .current import request_identity
-from .guard import GUEST_RESPONSES
 from .next_url import is_on_this_site, local_part
 from .signals import access_denied
 from .state import get_app

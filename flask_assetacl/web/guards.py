@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, overload
 
-from ..core import explanation, names
-from ..core.errors import AccessDenied, PolicyError, UsageError, brief, suggest
-from ..core.identity import Identity
+from ..core.checking import explanation
+from ..core.checking.identity import Identity
+from ..core.model import names
+from ..core.model.errors import AccessDenied, PolicyError, UsageError, brief, suggest
 from .arguments import AssetArgument, Computed, Values
-from .guard import Guard, PolicyMismatch, ViewT
+from .base_guard import Guard, PolicyMismatch, ViewT
 
 
 def require_permission(

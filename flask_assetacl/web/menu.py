@@ -10,12 +10,12 @@ from weakref import WeakKeyDictionary
 
 from flask import Blueprint, Flask
 
-from ..core.errors import UsageError, brief, suggest
-from ..core.identity import Identity
-from .access import Link, link_to
+from ..core.checking.identity import Identity
+from ..core.model.errors import UsageError, brief, suggest
 from .arguments import Values
 from .current import get_request, request_identity
 from .guards import require_view_level
+from .links import Link, link_to
 from .state import get_app
 
 

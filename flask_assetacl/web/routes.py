@@ -7,9 +7,9 @@ from typing import Any
 
 from flask import Blueprint, Flask
 
-from ..core.errors import UsageError, brief, suggest
+from ..core.model.errors import UsageError, brief, suggest
 from .arguments import missing_argument
-from .guard import GUARDS, PUBLIC, Guard, guards_on, wrapped_by_guard
+from .base_guard import GUARDS, PUBLIC, Guard, guards_on, wrapped_by_guard
 from .state import state_of
 
 

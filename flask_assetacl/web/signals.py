@@ -2,7 +2,7 @@
 
 from blinker import Namespace
 
-from ..core import store
+from ..core.editing import store
 
 _signals = Namespace()
 

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 
 from flask import Flask, current_app
 
-from ..core.errors import UsageError
-from ..core.source import Source
+from ..core.checking.source import Source
+from ..core.model.errors import UsageError
 
 if TYPE_CHECKING:
-    from .extension import AssetACL
+    from ..extension import AssetACL
     from .routes import Route
 
 EXTENSION = "assetacl"

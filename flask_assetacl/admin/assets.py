@@ -1,0 +1,104 @@
+"""Picking an asset, and its overview of groups against actions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import islice
+
+from flask import abort, redirect, request, url_for
+from flask.typing import ResponseReturnValue
+
+from ..core.checking import explanation, rank
+from ..core.checking.decision import Standing
+from ..core.checking.index import Index
+from ..core.checking.locations import ExactName
+from ..core.checking.source import Wanted
+from ..core.model import names, trees
+from ..core.model.errors import UsageError
+from ..core.model.names import ADMIN, ROOT, USER_PREFIX
+from ..core.model.records import BARE
+from .forms import done, edit, fingerprint, form_page, page_of, render, require_unchanged
+from .results import actions_for, result_for
+from .viewer import Branch, Viewer
+
+# Each object has to be loaded to be judged.
+_MOST_OBJECTS = 100
+
+
+def assets() -> ResponseReturnValue:
+    viewer, text = Viewer(), request.args.get("q", "").strip()
+    return render("assets", viewer=viewer, text=text, page=page_of(matching(viewer, text)))
+
+
+def matching(viewer: Viewer, text: str) -> Iterator[Branch]:
+    """Yield the assets that this person administers, in tree order; and then, objects."""
+    who, wanted = viewer.identity._who, text.casefold()
+    for name, depth, searched in _outline(viewer.index):
+        if wanted in searched and rank.holds(who, ADMIN, name):
+            yield Branch(name, 0 if text else depth)
+    if text and names.is_storable(text):
+        model = viewer.model
+        stored = (n for n, a in model.assets.items() if a.parent is None and wanted in n.casefold())
+        for name in dict.fromkeys([text, *islice(stored, _MOST_OBJECTS)]):
+            if not model.in_tree(name) and is_administered(viewer, name):
+                yield Branch(name, 0)
+
+
+def is_administered(viewer: Viewer, name: str) -> bool:
+    try:
+        place = viewer.identity._place(ExactName(name))
+    except UsageError:
+        # Its class has no load=, so there is no telling where the object is.
+        return False
+    return place.anchor is not None and viewer.identity.can(ADMIN, place)
+
+
+def _outline(index: Index) -> list[tuple[str, int, str]]:
+    if _outline not in index.derived:
+        index.derived[_outline] = [
+            (name, depth, f"{name}\n{index.model.assets[name].title or ''}".casefold())
+            for name, depth in trees.outline(ROOT, index.children)
+        ]
+    rows: list[tuple[str, int, str]] = index.derived[_outline]
+    return rows
+
+
+def asset() -> ResponseReturnValue:
+    viewer = Viewer()
+    place = viewer.administered(request.args.get("asset", ""))
+    name = place.name
+    level = viewer.model.assets.get(name, BARE).level
+
+    def submit() -> ResponseReturnValue:
+        if "user" in request.form:
+            subject = f"{USER_PREFIX}{viewer.find_user(request.form['user']).user_id}"
+            return redirect(url_for(".rules", asset=name, subject=subject), 303)
+        chosen = request.form.get("level", type=int)
+        if chosen is None and request.form["level"]:
+            abort(400)
+        with edit() as tx:
+            require_unchanged(fingerprint(tx._draft.model.assets.get(name, BARE).level))
+            tx.set_level(name, chosen)
+        return done("Saved the view level.", ".asset", asset=name)
+
+    users = viewer.users(viewer.identity._source._read(Wanted("asset", [name]))[1])
+    personal = {USER_PREFIX + id: who for id, who in sorted(users.items())}
+    own = (action for who in personal.values() for action in who.user.rules.get(name, ()))
+    actions = actions_for(viewer, place, own)
+    page = page_of([*viewer.groups, *(Branch(subject, 0) for subject in personal)])
+    results = {}
+    for subject, _ in page.rows:
+        who = personal.get(subject) or Standing.of_group(viewer.index, subject)
+        results[subject] = [result_for(viewer, who, subject, place, action) for action in actions]
+    return form_page(
+        "asset",
+        submit,
+        viewer=viewer,
+        name=name,
+        path=explanation.path_of(viewer.identity._who, place),
+        level=level,
+        actions=actions,
+        page=page,
+        results=results,
+        seen=fingerprint(level),
+    )

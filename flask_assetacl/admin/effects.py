@@ -1,0 +1,86 @@
+"""Who gains and who loses what, if a change of rules is saved."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ..core.checking.decision import Standing, decide
+from ..core.checking.locations import Place
+from ..core.drafts.draft import Result
+from ..core.model import trees
+from ..core.model.names import USER_PREFIX
+from ..core.model.records import NOBODY
+from .viewer import Viewer
+
+
+class Shift(NamedTuple):
+    """One action that is gained or lost: on the asset itself, and on how many below it."""
+
+    action: str
+    here: bool
+    below: int
+
+
+class Effect(NamedTuple):
+    """`subject` is None for guests."""
+
+    subject: str | None
+    gains: list[Shift]
+    losses: list[Shift]
+
+
+def effects_of(
+    viewer: Viewer, result: Result, place: Place, subject: str, actions: list[str]
+) -> list[Effect]:
+    old, new = result.before, result.index
+    below = [] if place.has_own_rules else trees.top_down(place.name, new.children)[1:]
+    # To a group, assets that inherit the same rules are alike: one stands for the rest.
+    alike: dict[object, list[str]] = {}
+    for name in below:
+        key = (
+            name if subject.startswith(USER_PREFIX) else (old.inherited[name], new.inherited[name])
+        )
+        alike.setdefault(key, []).append(name)
+
+    effects = []
+    for label, before, after in _affected(viewer, result, subject):
+        places: Counter[tuple[int | None, int | None]] = Counter()
+        for names in alike.values():
+            places[before.held(names[0]), after.held(names[0])] += len(names)
+        effect = Effect(label, [], [])
+        for action in actions:
+            here = _step(before, after, action, (place.held(before), place.held(after)))
+            steps: Counter[int] = Counter()
+            for held, count in places.items():
+                steps[_step(before, after, action, held)] += count
+            for step, shifts in ((1, effect.gains), (-1, effect.losses)):
+                if here == step or steps[step]:
+                    shifts.append(Shift(action, here == step, steps[step]))
+        if effect.gains or effect.losses:
+            effects.append(effect)
+    return effects
+
+
+def _step(
+    before: Standing, after: Standing, action: str, held: tuple[int | None, int | None]
+) -> int:
+    return (decide(after, action, held[1]) > 0) - (decide(before, action, held[0]) > 0)
+
+
+def _affected(
+    viewer: Viewer, result: Result, subject: str
+) -> Iterator[tuple[str | None, Standing, Standing]]:
+    old, new = result.before, result.index
+    if subject.startswith(USER_PREFIX):
+        id = subject.removeprefix(USER_PREFIX)
+        who = viewer.user_or_404(id)
+        before = Standing(old, id, who.user, who.assigned)
+        yield subject, before, Standing(new, id, result.users.get(id, who.user), who.assigned)
+        return
+    if subject in new.model.lineage(new.guest_group):
+        yield None, Standing(old, None, NOBODY), Standing(new, None, NOBODY)
+    for group, _ in trees.outline(subject, trees.children_of(new.model.groups.items())):
+        if viewer.sees_group(group):
+            yield group, Standing.of_group(old, group), Standing.of_group(new, group)

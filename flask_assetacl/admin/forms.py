@@ -1,0 +1,111 @@
+"""What the pages share: CSRF, paging, stale forms, and answering a refused change."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager
+from itertools import islice
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from flask import current_app, flash, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+from flask_wtf.csrf import CSRFError, generate_csrf, validate_csrf
+from markupsafe import Markup
+from wtforms import ValidationError
+
+from ..core.editing.edit import Edit
+from ..core.model.errors import AccessDenied, PolicyError
+from ..web import denial
+from ..web.current import request_identity
+from ..web.state import get_app, state_of
+
+PAGE_SIZE = 50
+
+T = TypeVar("T")
+
+
+class Stale(Exception):
+    """The form was made from something that has changed since."""
+
+
+def _csrf_name() -> str:
+    name: str = current_app.config.get("WTF_CSRF_FIELD_NAME", "csrf_token")
+    return name
+
+
+def csrf_field() -> Markup:
+    return Markup('<input type="hidden" name="{}" value="{}">').format(
+        _csrf_name(), generate_csrf()
+    )
+
+
+def check_csrf() -> None:
+    """The app need not have set up CSRFProtect."""
+    if request.method == "POST" and current_app.config.get("WTF_CSRF_ENABLED", True):
+        try:
+            validate_csrf(request.form.get(_csrf_name()))
+        except ValidationError as error:
+            raise CSRFError(str(error)) from None
+
+
+def fingerprint(*shown: object) -> str:
+    return hashlib.sha256(ascii(shown).encode()).hexdigest()
+
+
+def require_unchanged(current: str) -> None:
+    """Call this inside the edit, where nobody else can change things any more."""
+    if request.form.get("seen") != current:
+        raise Stale
+
+
+def edit() -> AbstractContextManager[Edit]:
+    return state_of(get_app()).acl.edit(by=request_identity())
+
+
+def done(message: str, endpoint: str, /, **values: Any) -> ResponseReturnValue:
+    flash(message, "success")
+    return redirect(url_for(endpoint, **values), 303)
+
+
+def render(template: str, /, **context: Any) -> str:
+    return render_template(f"assetacl/admin/{template}.html", **{"typed": None, **context})
+
+
+def form_page(
+    template: str, submit: Callable[[], ResponseReturnValue], /, **context: Any
+) -> ResponseReturnValue:
+    """Show a form, or submit it. After a refusal it comes back as it was typed."""
+    if request.method != "POST":
+        return render(template, **context)
+    try:
+        return submit()
+    except Stale:
+        error = "Someone else has changed this since you opened it. Nothing was saved."
+        return render(template, **context, error=f"{error} Here is how it is now."), 409
+    except PolicyError as mistake:
+        return render(template, **context, error=str(mistake), typed=request.form), 400
+    except AccessDenied as refusal:
+        denial.report(get_app(), request_identity(), refusal)
+        error = refusal.decision.reason.removeprefix("Denied: ")
+        if refusal.decision.action is not None:
+            # That reason would quote rules on assets that are not theirs to see.
+            error = "You do not have the right to make this change."
+        return render(template, **context, error=error, typed=request.form), 403
+
+
+class Page(NamedTuple, Generic[T]):
+    """`next` is where the following page starts, if there is one."""
+
+    rows: list[T]
+    next: int | None
+
+
+def start() -> int:
+    return min(max(request.args.get("start", 0, type=int), 0), 2**31)
+
+
+def page_of(rows: Iterable[T]) -> Page[T]:
+    first = start()
+    found = list(islice(rows, first, first + PAGE_SIZE + 1))
+    return Page(found[:PAGE_SIZE], first + PAGE_SIZE if len(found) > PAGE_SIZE else None)

@@ -1,0 +1,65 @@
+"""The group tree."""
+
+from __future__ import annotations
+
+from flask import request
+from flask.typing import ResponseReturnValue
+
+from ..core.model.errors import AccessDenied, PolicyError
+from .forms import done, edit, fingerprint, form_page, require_unchanged
+from .viewer import Viewer
+
+
+def groups() -> ResponseReturnValue:
+    viewer = Viewer()
+
+    def add() -> ResponseReturnValue:
+        name = request.form["name"].strip()
+        with edit() as tx:
+            tx.add_group(name, viewer.group_or_404(request.form["parent"]))
+        return done(f"Added the group {name}.", ".groups")
+
+    return form_page("groups", add, viewer=viewer)
+
+
+def group() -> ResponseReturnValue:
+    viewer = Viewer()
+    name = viewer.group_or_404(request.args.get("name", ""))
+    parent = viewer.model.groups[name]
+
+    def submit() -> ResponseReturnValue:
+        if "remove" in request.form:
+            return _remove(name)
+        new_name, new_parent = request.form["name"].strip(), request.form.get("parent", parent)
+        with edit() as tx:
+            require_unchanged(fingerprint(tx._draft.model.groups.get(name)))
+            if new_parent is not None and new_parent != parent:
+                tx.move_group(name, viewer.group_or_404(new_parent))
+            tx.rename_group(name, new_name)
+        return done(f"Saved the group {new_name}.", ".groups")
+
+    parents = [branch for branch in viewer.groups if name not in viewer.model.lineage(branch.name)]
+    if parent is not None and not viewer.sees_group(parent):
+        parents = []
+    return form_page(
+        "group", submit, name=name, parent=parent, parents=parents, seen=fingerprint(parent)
+    )
+
+
+def _remove(name: str) -> ResponseReturnValue:
+    # The edit's own messages name the members, who may be hidden from this person.
+    try:
+        with edit() as tx:
+            tx.remove_group(name, cascade="cascade" in request.form)
+    except AccessDenied as refusal:
+        raise AccessDenied(
+            "Denied: Removing this group would change users or rules that are beyond your rights, "
+            "or widen your own access."
+        ) from refusal
+    except PolicyError as mistake:
+        if "cascade" in request.form:
+            raise
+        raise PolicyError(
+            "This group is still in use. Tick the box to remove it anyway."
+        ) from mistake
+    return done(f"Removed the group {name}.", ".groups")

@@ -1,0 +1,80 @@
+"""Who holds which role on a site."""
+
+from __future__ import annotations
+
+from flask import abort, request
+from flask.typing import ResponseReturnValue
+
+from ..core.checking.decision import Standing
+from ..core.checking.locations import ExactName
+from ..core.model.names import ADMIN, SITES, USER_PREFIX
+from ..core.model.records import NOBODY
+from ..sites import checks, editing
+from ..sites.vocabulary import ALL, PREFIX, ROLES, AllSites, is_site
+from .forms import done, edit, form_page, page_of, render
+from .viewer import Viewer
+
+
+def sites() -> ResponseReturnValue:
+    viewer, text = Viewer(), request.args.get("q", "").strip()
+    titled = ((id, viewer.title_of(PREFIX + id)) for id in checks.ids("admin"))
+    found = (row for row in titled if text.casefold() in "\n".join(row).casefold())
+    return render("sites", text=text, page=page_of(found))
+
+
+def site(site_id: str) -> ResponseReturnValue:
+    viewer = Viewer()
+    checks.check_access("admin", site_id)
+    if not is_site(viewer.model, PREFIX + site_id):
+        abort(404)
+    return _roles(viewer, site_id, PREFIX + site_id)
+
+
+def all_sites() -> ResponseReturnValue:
+    return _roles(Viewer(), ALL, SITES)
+
+
+def _roles(viewer: Viewer, site_id: str | AllSites, asset: str) -> ResponseReturnValue:
+    def submit() -> ResponseReturnValue:
+        form = request.form
+        role = form.get("role") or None
+        with edit() as tx:
+            if "public" in form and site_id is not ALL:
+                (editing.make_public if form["public"] == "yes" else editing.make_private)(
+                    tx, site_id
+                )
+            elif "group" in form:
+                editing.set_group_role(tx, viewer.group_or_404(form["group"]), role, site_id)
+            else:
+                who = (
+                    viewer.user_or_404(form["id"])
+                    if "id" in form
+                    else viewer.find_user(form["user"])
+                )
+                editing.set_role(tx, str(who.user_id), role, site_id)
+        if site_id is ALL:
+            return done("Saved the roles.", ".all_sites")
+        # They may have given up their own role.
+        if checks.has_access("admin", site_id):
+            return done("Saved the roles.", ".site", site_id=site_id)
+        return render("left_site")
+
+    holders = checks.holders(site_id)
+    users = viewer.users(
+        h.subject.removeprefix(USER_PREFIX) for h in holders if h.subject.startswith(USER_PREFIX)
+    )
+    subjects = {USER_PREFIX + id for id in users}
+    visible = (h for h in holders if h.subject in subjects or viewer.sees_group(h.subject))
+    guest_groups = Standing(viewer.index, None, NOBODY).groups()
+    return form_page(
+        "site",
+        submit,
+        viewer=viewer,
+        title="all sites" if site_id is ALL else viewer.title_of(asset),
+        is_all=site_id is ALL,
+        page=page_of(visible),
+        roles=ROLES,
+        guest_groups=guest_groups,
+        is_public=any(holder.subject in guest_groups for holder in holders),
+        sets_groups=viewer.identity.can(ADMIN, ExactName(asset)),
+    )

@@ -1,0 +1,87 @@
+"""Users and the groups that they are assigned to."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import count, islice
+from typing import NamedTuple
+
+from flask import request
+from flask.typing import ResponseReturnValue
+
+from ..core.checking.decision import Standing
+from ..core.model.errors import AccessDenied
+from .forms import (
+    PAGE_SIZE,
+    Page,
+    done,
+    edit,
+    fingerprint,
+    form_page,
+    render,
+    require_unchanged,
+    start,
+)
+from .viewer import Viewer
+
+
+class _Row(NamedTuple):
+    offset: int
+    name: str
+    who: Standing
+
+
+def users() -> ResponseReturnValue:
+    viewer, text = Viewer(), request.args.get("q", "").strip()
+    rows = list(islice(_found(viewer, text), PAGE_SIZE + 1))
+    page = Page(rows[:PAGE_SIZE], rows[-1].offset if len(rows) > PAGE_SIZE else None)
+    return render("users", viewer=viewer, page=page, text=text)
+
+
+def _found(viewer: Viewer, text: str) -> Iterator[_Row]:
+    """Read on past the hidden users, so that a page comes out full."""
+    if viewer.directory.search_users is None:
+        for id, who in viewer.users(viewer.directory.ids_for(text)).items():
+            yield _Row(0, id, who)
+        return
+    size = PAGE_SIZE + 1
+    for first in count(start(), size):
+        batch = viewer.directory.search(text, first, size)
+        visible = viewer.users(id for id, _ in batch)
+        for offset, (id, name) in enumerate(batch, first):
+            if id in visible:
+                yield _Row(offset, name, visible[id])
+        if len(batch) < size:
+            return
+
+
+def user() -> ResponseReturnValue:
+    viewer, id = Viewer(), request.args.get("id", "")
+    who = viewer.user_or_404(id)
+    name = viewer.directory.name_of(id) or id
+    assigned = who.user.groups
+
+    def save() -> ResponseReturnValue:
+        chosen = set(request.form.getlist("groups"))
+        with edit() as tx:
+            require_unchanged(fingerprint(sorted(tx._draft.user(id).groups)))
+            for group in sorted(chosen - assigned):
+                if not viewer.sees_group(group):
+                    # The edit's own error would suggest a hidden group's name.
+                    raise AccessDenied("Denied: That is no group that you can give.")
+                tx.add_member(id, group)
+            for group in filter(viewer.sees_group, sorted(assigned - chosen)):
+                tx.remove_member(id, group)
+        return done(f"Saved the groups of {name}.", ".users")
+
+    return form_page(
+        "user",
+        save,
+        viewer=viewer,
+        id=id,
+        name=name,
+        assigned=assigned,
+        outside=viewer.identity._hooks.known_outside_groups(viewer.model, id),
+        editable=viewer.identity.can_manage_user(id),
+        seen=fingerprint(sorted(assigned)),
+    )

@@ -1,0 +1,1 @@
+"""Answering checks. Start at `decision.decide`."""

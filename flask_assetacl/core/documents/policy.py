@@ -1,0 +1,73 @@
+"""A whole policy, fixed once built."""
+
+from __future__ import annotations
+
+import gc
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from ..checking.index import Index
+from ..checking.source import Source, Wanted, select_users
+from ..model.errors import PolicyError
+from ..model.records import NOBODY, User, Users
+from . import files, reader, writer
+
+
+class Policy(Source):
+    """Groups, levels, assets, rules and members. Immutable, and safe to share between threads."""
+
+    def __init__(self, index: Index, users: Users) -> None:
+        if not isinstance(index, Index):
+            raise TypeError("Build a policy with Policy.from_file or Policy.from_dict.")
+        self._index = index
+        self._users = users
+
+    @classmethod
+    def from_dict(cls, document: Mapping[str, Any]) -> Policy:
+        """Build a policy from a document, or raise `PolicyError` naming what is wrong and where."""
+        with _collector_paused():
+            model, users = reader.read(document)
+            return cls(Index(model), users)
+
+    @classmethod
+    def from_file(cls, path: str | os.PathLike[str]) -> Policy:
+        """Read a TOML or JSON document."""
+        try:
+            with _collector_paused():
+                return cls.from_dict(files.parse(path))
+        except PolicyError as error:
+            raise PolicyError(f"{os.fspath(path)}: {error}") from None
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return a new document that `from_dict` turns into an equal policy."""
+        return writer.document(self._index.model, self._users)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Policy):
+            return NotImplemented
+        return (self._index.model, self._users) == (other._index.model, other._users)
+
+    def __hash__(self) -> int:
+        return hash(self._index.model.settings)
+
+    def _look_up(self, user_id: str | None) -> tuple[Index, User]:
+        return self._index, NOBODY if user_id is None else self._users.get(user_id, NOBODY)
+
+    def _read(self, wanted: Wanted) -> tuple[Index, Users]:
+        return self._index, select_users(self._users, wanted)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Loading makes many objects and no cycles. Looking for cycles meanwhile doubles its time."""
+    if not gc.isenabled():
+        # Another thread's load may switch it on at any moment, and we must not undo that.
+        yield
+        return
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()

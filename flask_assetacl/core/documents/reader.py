@@ -1,0 +1,278 @@
+"""From a policy document to records. Whatever is not understood is an error."""
+
+import json
+import re
+from collections.abc import Callable, Collection, Iterator, Mapping
+from typing import Any, TypeVar
+
+from ..model import limits, names
+from ..model.errors import PolicyError, brief, not_found, suggest
+from ..model.records import BARE, NO_RULES, Action, Asset, GroupRules, Level, Model, Settings, User
+
+FORMAT = 1
+
+_SECTIONS = ("format", "settings", "groups", "levels", "actions", "assets", "members")
+
+T = TypeVar("T")
+
+
+def read(document: object) -> tuple[Model, dict[str, User]]:
+    if not isinstance(document, Mapping):
+        raise PolicyError(f"A policy document is a table of sections, not {brief(document)}.")
+    version = document.get("format", FORMAT)
+    if type(version) is not int or version != FORMAT:
+        raise PolicyError(
+            f"format: This release reads format {FORMAT}, not {brief(version)}. "
+            f"Write format = {FORMAT}, or upgrade flask-assetacl for a newer document."
+        )
+    _table(document, _SECTIONS)
+    return _Reader(document).read()
+
+
+def read_settings(model: Model, entry: object) -> Settings:
+    table = _table(entry, Settings._fields)
+    settings = Settings(**table)
+    if settings.unknown_assets not in ("deny", "inherit"):
+        raise PolicyError(
+            f'unknown_assets is "deny" or "inherit", not {brief(settings.unknown_assets)}.'
+        )
+    _flag("admin_implies_all", settings.admin_implies_all)
+    users_asset = settings.users_asset
+    if users_asset is not None and not model.in_tree(names.asset_name(users_asset)):
+        raise not_found("asset", users_asset, model.assets)
+    guest, default = settings.guest_group, settings.default_group
+    return settings._replace(
+        guest_group=None if guest is None else model.group(guest),
+        default_group=None if default is None else model.group(default),
+    )
+
+
+def read_action(entry: object) -> Action:
+    table = _table(entry, Action._fields)
+    implies, grants = (
+        tuple(sorted({names.action_name(name) for name in _listed(table.get(key, ()))}))
+        for key in ("implies", "grants")
+    )
+    return Action(names.title(table.get("title")), implies, grants)
+
+
+def key_path(*keys: object) -> str:
+    """Spell a place in the document as TOML would."""
+    parts = (key[:80] if isinstance(key, str) else brief(key) for key in keys)
+    return ".".join(
+        part if re.fullmatch("[A-Za-z0-9_-]+", part) else json.dumps(part, ensure_ascii=False)
+        for part in parts
+    )
+
+
+class _Misplaced(PolicyError):
+    """A table stands where a value should, as it does after a dotted key without quotes."""
+
+    def __init__(self, message: str, keys: list[object]) -> None:
+        super().__init__(message)
+        self.keys = keys
+
+
+class _Reader:
+    def __init__(self, document: Mapping[str, Any]) -> None:
+        self.document = document
+        self.model = Model(Settings(), {}, {}, {}, {})
+        self.users: dict[str, User] = {}
+        self.level_ids: dict[str, int] = {}
+        # Equal values are shared, which keeps a large policy small.
+        self.rule_keys: dict[tuple[str, str], tuple[str, str]] = {}
+        self.memberships: dict[frozenset[str], frozenset[str]] = {}
+
+    def read(self) -> tuple[Model, dict[str, User]]:
+        model = self.model
+        model.groups = dict(self._each("groups", names.group_name, self._group, limits.GROUPS))
+        if not model.groups:
+            raise PolicyError("groups: A policy needs at least one group, such as Public = {}.")
+        for name, parent in model.groups.items():
+            if parent is not None:
+                _at(("groups", name, "parent"), model.group, parent)
+        self.level_ids = dict(self._each("levels", names.level_name, self._level, limits.LEVELS))
+        model.actions = dict(
+            self._each("actions", names.action_name, lambda _, e: read_action(e), limits.ACTIONS)
+        )
+        model.assets[names.ROOT] = Asset()
+        for name, asset in self._each("assets", names.asset_name, self._asset, limits.ASSETS):
+            if asset != BARE:
+                model.assets[name] = asset
+        for name, asset in model.assets.items():
+            if asset.parent is not None and not model.in_tree(asset.parent):
+                _at(("assets", name, "parent"), self._refuse_parent, asset.parent)
+        for id, groups in self._each("members", names.stored_user, self._member):
+            if groups:
+                self._user(id).groups = groups
+        settings = self.document.get("settings", {})
+        model.settings = _at(("settings",), lambda entry: read_settings(model, entry), settings)
+        return model, self.users
+
+    def _each(
+        self,
+        section: str,
+        read_name: Callable[[object], str],
+        read_entry: Callable[[str, object], T],
+        limit: int | None = None,
+    ) -> Iterator[tuple[str, T]]:
+        entries = _at((section,), _table, self.document.get(section, {}))
+        if limit is not None:
+            limits.check(len(entries), limit, section)
+        seen: set[str] = set()
+        for key, entry in entries.items():
+            try:
+                name = read_name(key)
+                if name in seen:
+                    raise PolicyError("This name stands twice, in two spellings. Merge the two.")
+                seen.add(name)
+                value = read_entry(name, entry)
+            except _Misplaced as error:
+                quoted = key_path(section, _dotted([key, *error.keys]))
+                fix = f"{quoted} = [...]" if section == "members" else f"[{quoted}]"
+                raise PolicyError(
+                    f"{key_path(section, key)}: {error} If the name has dots, quote it: {fix}"
+                ) from None
+            except PolicyError as error:
+                raise PolicyError(f"{key_path(section, key)}: {error}") from None
+            yield name, value
+
+    def _user(self, id: str) -> User:
+        if id not in self.users:
+            self.users[id] = User()
+        return self.users[id]
+
+    def _group(self, name: str, entry: object) -> str | None:
+        parent = _table(entry, ("parent",)).get("parent")
+        return None if parent is None else names.group_name(parent)
+
+    def _level(self, name: str, entry: object) -> int:
+        table = _table(entry, ("id", "groups"))
+        if "id" not in table:
+            raise PolicyError("A level needs an id, as in { id = 2, groups = [...] }.")
+        id = names.level_id(table["id"])
+        if id in self.model.levels:
+            raise PolicyError(f"The level {self.model.levels[id].name!r} has the id {id} too.")
+        groups = set()
+        for subject in _listed(table.get("groups", ())):
+            if (user_id := names.subject_user(subject)) is not None:
+                self._user(user_id).levels |= {id}
+            else:
+                groups.add(self._subject_group(subject))
+        self.model.levels[id] = Level(name, frozenset(groups))
+        return id
+
+    def _asset(self, name: str, entry: object) -> Asset:
+        table = _table(entry, names.ASSET_KEYS)
+        parent = table.get("parent")
+        is_item = _flag("item", table.get("item", False))
+        if name == names.ROOT and (is_item or parent is not None):
+            raise PolicyError("The root has no parent and is no item.")
+        if is_item and parent is not None:
+            raise PolicyError("An item takes its parent from the app's row. Remove parent or item.")
+        if not is_item and name != names.ROOT:
+            parent = names.ROOT if parent is None else names.asset_name(parent)
+        rules: GroupRules = {}
+        # Denies last: where a subject has both, the deny wins and is the one to keep.
+        for effect in ("allow", "deny"):
+            if effect in table:
+                try:
+                    self._read_rules(name, table[effect], effect == "allow", rules)
+                except PolicyError as error:
+                    raise PolicyError(f"In {effect}: {error}") from None
+        level = table.get("level")
+        level_id = None if level is None else self._level_id(level)
+        return Asset(parent, names.title(table.get("title")), level_id, rules or NO_RULES)
+
+    def _read_rules(self, asset: str, entry: object, allowed: bool, rules: GroupRules) -> None:
+        for key, subjects in _table(entry).items():
+            if isinstance(subjects, dict):
+                fix = key_path(_dotted([key, *_first_keys(subjects, ())]))
+                raise PolicyError(
+                    f"{brief(key)} holds a table, not a list of groups. "
+                    f"If the action has dots, quote it: {fix} = [...]"
+                )
+            action = names.action_name(key)
+            for subject in _listed(subjects):
+                if (user_id := names.subject_user(subject)) is not None:
+                    self._user(user_id).rules.setdefault(asset, {})[action] = allowed
+                else:
+                    rule = self._subject_group(subject), action
+                    rules[self.rule_keys.setdefault(rule, rule)] = allowed
+
+    def _subject_group(self, subject: object) -> str:
+        if type(subject) is int:
+            raise PolicyError(
+                f'{brief(subject)} is no group\'s name. For a user, write "user:{brief(subject)}".'
+            )
+        return self.model.group(subject)
+
+    def _level_id(self, level: object) -> int:
+        if type(level) is int and level in self.model.levels:
+            return level
+        if isinstance(level, str) and names.nfc(level) in self.level_ids:
+            return self.level_ids[names.nfc(level)]
+        raise not_found("level", level, self.level_ids)
+
+    def _refuse_parent(self, parent: str) -> None:
+        if parent in self.document["assets"]:
+            raise PolicyError(f"{parent!r} is an item, and an item has no children.")
+        raise not_found("asset", parent, self.model.assets)
+
+    def _member(self, id: str, entry: object) -> frozenset[str]:
+        if isinstance(entry, dict):
+            raise _Misplaced("Expected a list of groups.", _first_keys(entry, ()))
+        groups = frozenset(map(self.model.group, _listed(entry)))
+        return self.memberships.setdefault(groups, groups)
+
+
+def _at(keys: tuple[str, ...], read_value: Callable[[Any], T], value: object) -> T:
+    try:
+        return read_value(value)
+    except PolicyError as error:
+        raise PolicyError(f"{key_path(*keys)}: {error}") from None
+
+
+def _table(value: object, known_keys: Collection[str] | None = None) -> Mapping[str, Any]:
+    if not isinstance(value, (dict, Mapping)):
+        keys = f" with the keys {', '.join(known_keys)}" if known_keys else ""
+        raise PolicyError(f"Expected a table{keys}, not {brief(value)}.")
+    if known_keys is None:
+        return value
+    for key in value:
+        if key not in known_keys:
+            message = f"Unknown key {brief(key)}.{suggest(key, known_keys)}"
+            if isinstance(value[key], dict):
+                raise _Misplaced(message, [key, *_first_keys(value[key], known_keys)])
+            raise PolicyError(message)
+    return value
+
+
+def _first_keys(table: object, stop_at: Collection[str]) -> list[object]:
+    """Follow nested tables down, to recover the dotted name that TOML took apart."""
+    keys: list[object] = []
+    while isinstance(table, dict) and table and len(keys) < 20:
+        key = next(iter(table))
+        if key in stop_at:
+            break
+        keys.append(key)
+        table = table[key]
+    return keys
+
+
+def _dotted(keys: list[object]) -> str:
+    return ".".join(key if isinstance(key, str) else brief(key) for key in keys)
+
+
+def _listed(value: object) -> Collection[object]:
+    if isinstance(value, (list, tuple, set, frozenset)):
+        return value
+    if isinstance(value, str) or type(value) is int:
+        return (value,)
+    raise PolicyError(f"Expected a name or a list of names, not {brief(value)}.")
+
+
+def _flag(key: str, value: object) -> bool:
+    if not isinstance(value, bool):
+        raise PolicyError(f"{key} is true or false, without quotes, not {brief(value)}.")
+    return value

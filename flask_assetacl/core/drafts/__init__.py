@@ -1,0 +1,1 @@
+"""An edit's working copy, and the differences that it comes to."""

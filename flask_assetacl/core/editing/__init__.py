@@ -1,0 +1,1 @@
+"""The operations of an edit, and the stores that run one."""

@@ -1,0 +1,91 @@
+"""A store in one process's memory."""
+
+from __future__ import annotations
+
+import copy
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from ..checking.index import Index
+from ..checking.source import Wanted, mentions, select_users
+from ..documents.policy import Policy
+from ..drafts.changes import Change
+from ..drafts.draft import Result, Transaction
+from ..model.errors import UsageError, brief
+from ..model.records import NOBODY, User, Users
+from .store import Store, log_lines
+
+
+class MemoryStore(Store):
+    """An editable policy for tests and single processes. It ends with the process."""
+
+    def __init__(self, policy: Policy | None = None) -> None:
+        if policy is None:
+            policy = Policy.from_dict({"groups": {"Public": {}}})
+        if not isinstance(policy, Policy):
+            raise TypeError(f"MemoryStore takes a Policy, not {brief(policy)}.")
+        self._policy = policy
+        self._last_level_id = max(policy._index.model.levels, default=0)
+        self._log: list[Change] = []
+        self._lock = threading.Lock()
+
+    def _look_up(self, user_id: str | None) -> tuple[Index, User]:
+        return self._policy._look_up(user_id)
+
+    def _read(self, wanted: Wanted) -> tuple[Index, Users]:
+        return self._policy._read(wanted)
+
+    def _changes(self, limit: int, before: int | None) -> list[Change]:
+        end = len(self._log) if before is None else max(0, min(before - 1, len(self._log)))
+        return copy.deepcopy(self._log[max(0, end - limit) : end][::-1])
+
+    def _added_at(self, asset: str) -> int:
+        added = (c for c in reversed(self._log) if c.kind == "asset" and c.before is None)
+        return next((change.id for change in added if change.name == asset), 0)
+
+    @contextmanager
+    def _begin(self, within: Any) -> Iterator[Transaction]:
+        if within is not None:
+            raise UsageError("A MemoryStore cannot join a database transaction. Use SQLStore.")
+        with self._lock:
+            transaction = _MemoryTransaction(self)
+            yield transaction
+        self._announce(transaction.written)
+
+
+class _MemoryTransaction(Transaction):
+    def __init__(self, store: MemoryStore) -> None:
+        self._store = store
+        self._users = store._policy._users
+        self._naming: dict[str, dict[str, list[str]]] = {}
+        self.index = store._policy._index
+        self.last_level_id = store._last_level_id
+        self.written: list[Change] = []
+
+    def users(self, wanted: Wanted) -> Users:
+        if wanted.kind in ("all", "user"):
+            return select_users(self._users, wanted)
+        if wanted.kind not in self._naming:
+            naming = self._naming[wanted.kind] = {}
+            for id, user in self._users.items():
+                for name in mentions(user, wanted.kind):
+                    naming.setdefault(name, []).append(id)
+        naming = self._naming[wanted.kind]
+        return {id: self._users[id] for name in wanted.names for id in naming.get(name, ())}
+
+    def former_levels(self) -> list[tuple[str, int]]:
+        found = (c.before for c in self._store._log if c.kind == "level" and c.subject is None)
+        return [(level["name"], level["id"]) for level in found if level is not None]
+
+    def write(self, result: Result, actor: str | None) -> None:
+        store = self._store
+        users = {**self._users, **result.users}
+        for id, user in result.users.items():
+            if user == NOBODY:
+                del users[id]
+        self.written = log_lines(result, actor, len(store._log))
+        store._policy = Policy(result.index, users)
+        store._last_level_id = result.last_level_id
+        store._log += self.written

@@ -1,0 +1,140 @@
+"""The store interface: a policy that can change, and its log."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
+from contextvars import ContextVar
+from datetime import UTC, datetime
+from typing import Any
+
+from ..checking.declarations import NO_HOOKS, Hooks, logger
+from ..checking.identity import Identity
+from ..checking.source import EVERYONE, Source
+from ..delegation import safeguards
+from ..delegation.authority import SYSTEM, Actor, Authority, System
+from ..documents.policy import Policy
+from ..drafts.changes import Change
+from ..drafts.draft import Draft, Result, Transaction
+from ..model.errors import AccessDenied, UsageError, brief
+from .edit import Edit
+
+# Set anew by each edit, so that a request can tell when its cached identity is out of date.
+latest_edit: ContextVar[object] = ContextVar("assetacl_latest_edit", default=None)
+_editing: ContextVar[tuple[Store, ...]] = ContextVar("assetacl_editing", default=())
+
+# The web layer adds its signal here; the engine cannot import it.
+commit_listeners: list[Callable[[Store, tuple[Change, ...]], object]] = []
+
+
+class Store(Source):
+    """What `MemoryStore` and `SQLStore` have in common. Not meant to be subclassed elsewhere."""
+
+    def upgrade(self) -> None:
+        """Create or migrate whatever the store keeps its data in. Safe to repeat."""
+
+    def export(self) -> Policy:
+        """Return the whole policy as it is now, members included."""
+        return Policy(*self._read(EVERYONE))
+
+    def edit(self, *, by: Identity | System, within: Any = None) -> AbstractContextManager[Edit]:
+        """Open an all-or-nothing edit, judged by the rights that `by` holds once it is open.
+
+        `within` is the app's SQLAlchemy session or connection, whose transaction the edit joins.
+        """
+        return self._edit(actor_of(by), within)
+
+    def replace(
+        self, policy: Policy, *, by: Identity | System, keep_users: bool = False, within: Any = None
+    ) -> None:
+        """Make the store hold `policy`. `keep_users` keeps stored memberships and user grants."""
+        if not isinstance(policy, Policy):
+            raise TypeError(f"replace takes a Policy, not {brief(policy)}.")
+        with self.edit(by=by, within=within) as tx:
+            tx._replace(policy, keep_users=keep_users)
+
+    def changes(self, *, limit: int = 50, before: int | None = None) -> list[Change]:
+        """Read the log, newest first. For the next page, pass the last change's id as `before`."""
+        if limit < 1:
+            raise ValueError(f"limit must be at least 1, not {limit}.")
+        return self._changes(limit, before)
+
+    @contextmanager
+    def _edit(self, actor: Actor, within: Any = None) -> Iterator[Edit]:
+        with self._open(actor, within) as tx:
+            yield tx
+            _conclude(tx, rehearse=False)
+
+    def _run(
+        self, actor: Actor, make_changes: Callable[[Edit], object], *, rehearse: bool = False
+    ) -> Result:
+        """Edit, and return what it came to. A rehearsal makes every check and stores nothing."""
+        with self._open(actor, None) as tx:
+            make_changes(tx)
+            return _conclude(tx, rehearse=rehearse)
+
+    @contextmanager
+    def _open(self, actor: Actor, within: Any) -> Iterator[Edit]:
+        if self in _editing.get():
+            raise UsageError(
+                "An edit is open on this store, and would wait for itself. Use its tx."
+            )
+        with self._begin(within) as transaction:
+            draft = Draft(transaction)
+            tx = Edit(draft, Authority(draft, actor))
+            outer = _editing.set((*_editing.get(), self))
+            try:
+                yield tx
+            finally:
+                _editing.reset(outer)
+                tx._open_draft = None
+
+    def _announce(self, changes: Sequence[Change]) -> None:
+        if not changes:
+            return
+        latest_edit.set(object())
+        for listener in commit_listeners:
+            try:
+                listener(self, tuple(changes))
+            except Exception:
+                # The edit is committed, and must not look to its caller as if it had failed.
+                logger.exception("A receiver of policy_changed failed.")
+
+    @abstractmethod
+    def _begin(self, within: Any) -> AbstractContextManager[Transaction]:
+        """Take the write lock. On a clean exit, commit and then `_announce` what was written."""
+
+    @abstractmethod
+    def _changes(self, limit: int, before: int | None) -> list[Change]: ...
+
+    @abstractmethod
+    def _added_at(self, asset: str) -> int:
+        """Return the id of the change that last added an asset, or 0."""
+
+
+def actor_of(by: Identity | System, hooks: Hooks | None = None) -> Actor:
+    if by is SYSTEM:
+        return Actor(None, (), hooks or NO_HOOKS)
+    if not isinstance(by, Identity):
+        raise TypeError(
+            f"by= is an identity, such as current_identity, or SYSTEM; not {brief(by)}."
+        )
+    if by.user_id is None:
+        raise AccessDenied("Denied: A guest cannot change the policy.")
+    return Actor(by.user_id, by._given_groups, hooks or by._hooks)
+
+
+def log_lines(result: Result, actor: str | None, last_id: int) -> list[Change]:
+    now = datetime.now(UTC)
+    numbered = enumerate(result.differences, last_id + 1)
+    return [Change(id, now, actor, *difference) for id, difference in numbered]
+
+
+def _conclude(tx: Edit, *, rehearse: bool) -> Result:
+    result = tx._draft.finish()
+    safeguards.check(tx._authority, result)
+    if result.differences and not rehearse:
+        tx._draft.transaction.write(result, tx._authority.actor.user_id)
+        latest_edit.set(object())
+    return result

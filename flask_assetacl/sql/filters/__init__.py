@@ -1,0 +1,1 @@
+"""Turning checks into conditions on the app's own tables."""

@@ -1,0 +1,1 @@
+"""Keeping a policy in a database."""

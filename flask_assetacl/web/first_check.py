@@ -1,0 +1,61 @@
+"""The check that every request passes first: is its route safe to serve at all?"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from flask import Flask
+
+from ..core.model.errors import AccessDenied, UsageError
+from .base_guard import ORIGINAL_ARGUMENTS, is_automatic_options
+from .current import get_request
+from .routes import Route, route_of
+from .state import AppState
+
+
+def gate_for(app: Flask, state: AppState) -> Callable[[str | None, dict[str, Any] | None], None]:
+    """Return a URL value preprocessor: it runs before any hook, and sees the URL's arguments."""
+    served: dict[str, Route] = {}
+
+    def gate(endpoint: str | None, values: dict[str, Any] | None) -> None:
+        if endpoint is None:
+            return
+        route = served.get(endpoint)
+        if route is None:
+            if endpoint not in app.view_functions:
+                return
+            # Look afresh: the app may have been asked about this route while still being set up.
+            state.routes.pop(endpoint, None)
+            route = route_of(app, endpoint)
+            _keep_denials_from_catch_all_handlers(app, route)
+            served[endpoint] = route
+        if route.mistake is not None:
+            raise UsageError(route.mistake)
+        if route.is_preprocessed:
+            setattr(get_request(), ORIGINAL_ARGUMENTS, dict(values or {}))
+        if app.config.get("ASSETACL_DENY_UNGUARDED"):
+            _refuse_if_unguarded(route)
+
+    return gate
+
+
+def _refuse_if_unguarded(route: Route) -> None:
+    request = get_request()
+    method = request.method
+    if not (route.guards(method) or route.is_public(method) or is_automatic_options(request)):
+        denial = AccessDenied(
+            f"Denied: {route.endpoint!r} has no guard, and ASSETACL_DENY_UNGUARDED is set. "
+            "Add a guard, or @public."
+        )
+        # Logging in would not help.
+        denial._guest = "forbid"
+        raise denial
+
+
+def _keep_denials_from_catch_all_handlers(app: Flask, route: Route) -> None:
+    """Flask prefers a blueprint's handler for Exception to the app's for AccessDenied."""
+    respond = app.error_handler_spec[None][None][AccessDenied]
+    for name in route.blueprint_names:
+        if Exception in (handlers := app.error_handler_spec[name][None]):
+            handlers.setdefault(AccessDenied, respond)
