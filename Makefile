@@ -14,6 +14,7 @@ lint: $(VENV)/has-demo $(VENV)/has-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 bench: $(VENV)/has-bench
 	$(BIN)/python -m tests.benchmarks $(ARGS)

@@ -1,6 +1,5 @@
 """Authorization for Flask: groups, view levels, inherited permissions and per-site roles."""
 
-from .core.checking.explanation import Decision
 from .core.checking.identity import Identity
 from .core.delegation.authority import SYSTEM
 from .core.documents.policy import Policy
@@ -8,6 +7,7 @@ from .core.drafts.changes import Change
 from .core.editing.edit import Edit
 from .core.editing.memory import MemoryStore
 from .core.model.errors import AccessDenied, PolicyError, UsageError
+from .core.model.verdict import Decision
 from .extension import AssetACL
 from .web.base_guard import public
 from .web.current import current_identity

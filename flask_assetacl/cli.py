@@ -12,9 +12,9 @@ import click
 from flask.cli import AppGroup
 
 from .core.checking import spelling
-from .core.checking.explanation import Decision, rules_about, view_refusal
-from .core.checking.identity import Identity
-from .core.checking.source import EVERYONE
+from .core.checking.explanation import rules_about, view_refusal
+from .core.checking.identity import Identity, checker_of
+from .core.checking.lookup import EVERYONE
 from .core.delegation.authority import SYSTEM
 from .core.documents import writer
 from .core.documents.policy import Policy
@@ -22,11 +22,11 @@ from .core.drafts import changes
 from .core.editing.store import actor_of
 from .core.model.errors import PolicyError, UsageError
 from .core.model.names import OWN, ROOT
-from .extension import AssetACL
+from .core.model.verdict import Decision
 from .extras import require_extra
 from .joomla.tables import from_tables
 from .web.audit import audit
-from .web.state import get_app, state_of
+from .web.state import AppState, get_app, state_of
 
 __all__: list[str] = []
 
@@ -60,8 +60,8 @@ _dry_run = click.option("--dry-run", is_flag=True, help="Print the differences, 
 _file = click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
 
 
-def _acl() -> AssetACL:
-    return state_of(get_app()).acl
+def _state() -> AppState:
+    return state_of(get_app())
 
 
 def _read(file: Path) -> Policy:
@@ -100,7 +100,7 @@ def routes(strict: bool, as_json: bool) -> None:
 @commands.command()
 def upgrade() -> None:
     """Create or migrate the store's tables. Safe to repeat."""
-    _acl().store.upgrade()
+    _state().store.upgrade()
     click.echo("The tables are up to date.")
 
 
@@ -108,7 +108,7 @@ def upgrade() -> None:
 @_as_json
 def export(as_json: bool) -> None:
     """Print the whole policy, members included, as TOML."""
-    document = Policy(*state_of(get_app()).source._read(EVERYONE)).to_dict()
+    document = Policy(*_state().source._read(EVERYONE)).to_dict()
     if as_json:
         _echo_json(document)
     else:
@@ -169,7 +169,7 @@ def import_joomla(
     require_extra("sql", "sqlalchemy")
     from .joomla.database import read_site
 
-    if _acl().store.changes(limit=1) and not (replace or dry_run):
+    if _state().store.changes(limit=1) and not (replace or dry_run):
         raise _Failure("The store holds a policy already. Export it, then pass --replace.")
     tables, site_guest_group = read_site(
         database_url,
@@ -186,9 +186,9 @@ def import_joomla(
 
 
 def _replace(policy: Policy, *, keep_users: bool, dry_run: bool) -> list[changes.Difference]:
-    acl = _acl()
-    actor = actor_of(SYSTEM, acl._hooks)
-    result = acl.store._run(
+    state = _state()
+    actor = actor_of(SYSTEM, state.declarations)
+    result = state.store._run(
         actor, lambda tx: tx._replace(policy, keep_users=keep_users), rehearse=dry_run
     )
     return result.differences
@@ -209,7 +209,7 @@ def _echo_differences(differences: list[changes.Difference], most: int, dry_run:
 @_as_json
 def log(limit: int, before: int | None, as_json: bool) -> None:
     """Print the changes, newest first."""
-    found = _acl().store.changes(limit=limit, before=before)
+    found = _state().store.changes(limit=limit, before=before)
     if as_json:
         _echo_json([dataclasses.asdict(change) for change in found])
         return
@@ -231,14 +231,14 @@ def explain(user: str, action: str, asset: str, or_own: bool, as_json: bool) -> 
     """
     if not user.removeprefix("user:"):
         raise _Failure('USER is an id, "user:<id>", or "guest".')
-    identity = _acl().identity(None if user == _GUEST else user.removeprefix("user:"))
+    identity = _state().identity(None if user == _GUEST else user.removeprefix("user:"))
     decision = identity.explain(action, asset, or_own=or_own)
     if as_json:
         _echo_json(dataclasses.asdict(decision))
     else:
         _echo_chain(identity, decision, [action, action + OWN] if or_own else [action])
         if decision.path and not identity.can_view(asset):
-            refusal = view_refusal(identity._who, identity._place(asset))
+            refusal = view_refusal(checker_of(identity).who, checker_of(identity).locate(asset))
             click.echo(f"Not viewable: {refusal.reason.removeprefix('Denied: ')}")
         click.echo(decision.reason)
     sys.exit(0 if decision else 1)
@@ -246,7 +246,9 @@ def explain(user: str, action: str, asset: str, or_own: bool, as_json: bool) -> 
 
 def _echo_chain(identity: Identity, decision: Decision, actions: list[str]) -> None:
     click.echo(f"Groups: {', '.join(sorted(identity.groups))}")
-    about = (rule for a in actions for rule in rules_about(identity._who, decision.path, a))
+    about = (
+        rule for a in actions for rule in rules_about(checker_of(identity).who, decision.path, a)
+    )
     rules = list(dict.fromkeys(about))
     for depth, name in enumerate(decision.path):
         click.echo("  " * depth + name)
@@ -261,10 +263,10 @@ def _echo_chain(identity: Identity, decision: Decision, actions: list[str]) -> N
 @_as_json
 def who(action: str, asset: str, as_json: bool) -> None:
     """List the groups and the stored users who may do ACTION."""
-    place = _acl().identity()._place(asset)
+    place = checker_of(_state().identity(None)).locate(asset)
     if place.anchor is None:
         click.echo(f"{place.problem} Only super users pass.", err=True)
-    found = _acl().who(action, asset)
+    found = _state().source._who(action, asset, _state().declarations)
     if as_json:
         _echo_json(dataclasses.asdict(found))
         return
@@ -278,7 +280,7 @@ def who(action: str, asset: str, as_json: bool) -> None:
 @click.argument("group")
 def add_member(user: str, group: str) -> None:
     """Put the user whose id is USER in GROUP, as the first super user or to undo a lockout."""
-    with _acl().edit(by=SYSTEM) as tx:
+    with _state().edit(by=SYSTEM) as tx:
         tx.add_member(user, group)
     click.echo(f"User {user} is in {group}.")
 
@@ -288,8 +290,10 @@ def add_member(user: str, group: str) -> None:
 @click.argument("group")
 def remove_member(user: str, group: str) -> None:
     """Take USER out of GROUP. Exits with 1 if they were not assigned to it."""
-    acl = _acl()
-    result = acl.store._run(actor_of(SYSTEM, acl._hooks), lambda tx: tx.remove_member(user, group))
+    state = _state()
+    result = state.store._run(
+        actor_of(SYSTEM, state.declarations), lambda tx: tx.remove_member(user, group)
+    )
     if not result.differences:
         click.echo(f"User {user} was not assigned to {group}.")
         sys.exit(1)

@@ -10,7 +10,8 @@ from weakref import WeakSet
 from flask import Blueprint, Flask, has_app_context, has_request_context
 from werkzeug.exceptions import NotFound
 
-from .core.checking.declarations import Hooks
+from .cli import commands
+from .core.checking.declarations import Declarations
 from .core.checking.identity import Identity
 from .core.checking.locations import load_row
 from .core.checking.resources import Resource, text_of
@@ -18,14 +19,14 @@ from .core.checking.source import Source, Who
 from .core.delegation.authority import System
 from .core.documents.policy import Policy
 from .core.editing.edit import Edit
-from .core.editing.store import Store, actor_of
+from .core.editing.store import Store
 from .core.model.errors import AccessDenied, UsageError, brief
 from .core.model.names import ROOT, UserId, user_key
 from .web import denial
 from .web.current import current_identity, request_cache
-from .web.first_check import gate_for
+from .web.first_check import first_check_for
 from .web.links import can_access
-from .web.state import EXTENSION, AppState, get_app, state_of
+from .web.state import EXTENSION, AppState, Loaders, get_app, state_of
 
 T = TypeVar("T")
 IdLoaderT = TypeVar("IdLoaderT", bound=Callable[[Any], UserId])
@@ -36,8 +37,8 @@ class AssetACL:
     """Gives each request of an app an identity under a `Policy`, or a store of one."""
 
     def __init__(self, app: Flask | None = None, policy: Policy | Store | None = None) -> None:
-        self._hooks = Hooks()
-        self._user_id_loader: Callable[[Any], UserId] | None = None
+        self._declarations = Declarations()
+        self._loaders = Loaders()
         self._default_policy = policy
         self._apps: WeakSet[Flask] = WeakSet()
         if app is not None:
@@ -45,8 +46,6 @@ class AssetACL:
 
     def init_app(self, app: Flask, policy: Policy | Store | None = None) -> None:
         """Set up an app. This reads and writes nothing, so the database need not be ready."""
-        from .cli import commands
-
         if not isinstance(app, Flask):
             raise TypeError(f"AssetACL takes the app first and then the policy, not {brief(app)}.")
         source = self._default_policy if policy is None else policy
@@ -58,22 +57,22 @@ class AssetACL:
         if EXTENSION in app.extensions:
             raise UsageError(f"The app {app.name!r} has an AssetACL already.")
         denial.guest_response(app)
-        state = app.extensions[EXTENSION] = AppState(self, source)
+        state = app.extensions[EXTENSION] = AppState(source, self._declarations, self._loaders)
         self._apps.add(app)
-        app.url_value_preprocessors[None].insert(0, gate_for(app, state))
+        app.url_value_preprocessors[None].insert(0, first_check_for(app, state))
         app.error_handler_spec[None][None].setdefault(AccessDenied, denial.respond)
-        app.register_blueprint(Blueprint(EXTENSION, __name__, template_folder="templates"))
+        app.register_blueprint(Blueprint(EXTENSION, denial.__name__, template_folder="templates"))
         app.jinja_env.globals.update(current_identity=current_identity, can_access=can_access)
         app.cli.add_command(commands)
 
     def user_id_loader(self, loader: IdLoaderT) -> IdLoaderT:
         """Register how to get a user's stable id, where `get_id()` is not it."""
-        self._user_id_loader = loader
+        self._loaders.user_id = loader
         return loader
 
     def groups_loader(self, loader: GroupsLoaderT) -> GroupsLoaderT:
         """Register a function from any user's id to group names, added to the stored ones."""
-        self._hooks.groups_loader = loader
+        self._declarations.groups_loader = loader
         return loader
 
     def json_only(self, blueprint: Blueprint) -> None:
@@ -98,7 +97,7 @@ class AssetACL:
         `name` and `parent` are templates of its attributes, and `owner` and `level` name
         attributes. `load` finds an object by its key, or returns None.
         """
-        self._hooks.resources.add(
+        self._declarations.resources.add(
             Resource(
                 cls,
                 name=name,
@@ -115,7 +114,7 @@ class AssetACL:
     def get_or_404(self, cls: type[T], key: object) -> T:
         """Return a declared object, loading it only if this request's guards have not."""
         rows = request_cache().rows if has_request_context() else None
-        row = load_row(self._hooks.resources.of_class(cls), text_of(key), rows)
+        row = load_row(self._declarations.resources.of_class(cls), text_of(key), rows)
         if not isinstance(row, cls):
             raise NotFound
         return row
@@ -123,13 +122,7 @@ class AssetACL:
     @property
     def store(self) -> Store:
         """The current app's store."""
-        source = self._state().source
-        if not isinstance(source, Store):
-            raise UsageError(
-                "This app has a fixed Policy. To change it while the app runs, "
-                "give AssetACL a SQLStore or a MemoryStore."
-            )
-        return source
+        return self._state().store
 
     def identity(self, user_id: UserId | None = None) -> Identity:
         """Return any user's identity, or the guest's, with the app's loaders and resources."""
@@ -137,15 +130,15 @@ class AssetACL:
         key = None if user_id is None else user_key(user_id)
         if has_request_context():
             return request_cache().identity(key)
-        return Identity(state.source, self._hooks, key)
+        return state.identity(key)
 
     def who(self, action: str, asset: object = ROOT) -> Who:
         """List who may do `action` on an asset or object. This reads every stored user."""
-        return self._state().source._who(action, asset, self._hooks)
+        return self._state().source._who(action, asset, self._declarations)
 
     def edit(self, *, by: Identity | System, within: Any = None) -> AbstractContextManager[Edit]:
         """Open an edit of the app's store, which knows the app's loaders and resources."""
-        return self.store._edit(actor_of(by, self._hooks), within)
+        return self._state().edit(by, within)
 
     def forget(self, obj: object, *, by: Identity | System, within: Any = None) -> None:
         """Drop an object's asset and rules, if it has any. Call it when deleting the row."""
@@ -160,6 +153,6 @@ class AssetACL:
         else:
             raise UsageError("Which app is meant? Call this inside `with app.app_context()`.")
         state = state_of(app)
-        if state.acl is not self:
+        if state.declarations is not self._declarations:
             raise UsageError(f"The current app, {app.name!r}, was set up by another AssetACL.")
         return state

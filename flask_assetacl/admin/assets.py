@@ -9,10 +9,10 @@ from flask import abort, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
 from ..core.checking import explanation, rank
-from ..core.checking.decision import Standing
 from ..core.checking.index import Index
 from ..core.checking.locations import ExactName
-from ..core.checking.source import Wanted
+from ..core.checking.lookup import Selection
+from ..core.checking.principal import Principal
 from ..core.model import names, trees
 from ..core.model.errors import UsageError
 from ..core.model.names import ADMIN, ROOT, USER_PREFIX
@@ -32,7 +32,7 @@ def assets() -> ResponseReturnValue:
 
 def matching(viewer: Viewer, text: str) -> Iterator[Branch]:
     """Yield the assets that this person administers, in tree order; and then, objects."""
-    who, wanted = viewer.identity._who, text.casefold()
+    who, wanted = viewer.checker.who, text.casefold()
     for name, depth, searched in _outline(viewer.index):
         if wanted in searched and rank.holds(who, ADMIN, name):
             yield Branch(name, 0 if text else depth)
@@ -46,7 +46,7 @@ def matching(viewer: Viewer, text: str) -> Iterator[Branch]:
 
 def is_administered(viewer: Viewer, name: str) -> bool:
     try:
-        place = viewer.identity._place(ExactName(name))
+        place = viewer.checker.locate(ExactName(name))
     except UsageError:
         # Its class has no load=, so there is no telling where the object is.
         return False
@@ -81,21 +81,21 @@ def asset() -> ResponseReturnValue:
             tx.set_level(name, chosen)
         return done("Saved the view level.", ".asset", asset=name)
 
-    users = viewer.users(viewer.identity._source._read(Wanted("asset", [name]))[1])
+    users = viewer.users(viewer.checker.source._read(Selection("asset", [name]))[1])
     personal = {USER_PREFIX + id: who for id, who in sorted(users.items())}
     own = (action for who in personal.values() for action in who.user.rules.get(name, ()))
     actions = actions_for(viewer, place, own)
     page = page_of([*viewer.groups, *(Branch(subject, 0) for subject in personal)])
     results = {}
     for subject, _ in page.rows:
-        who = personal.get(subject) or Standing.of_group(viewer.index, subject)
+        who = personal.get(subject) or Principal.of_group(viewer.index, subject)
         results[subject] = [result_for(viewer, who, subject, place, action) for action in actions]
     return form_page(
         "asset",
         submit,
         viewer=viewer,
         name=name,
-        path=explanation.path_of(viewer.identity._who, place),
+        path=explanation.path_of(viewer.checker.who, place),
         level=level,
         actions=actions,
         page=page,

@@ -6,14 +6,14 @@ from flask import request
 from flask.typing import ResponseReturnValue
 
 from ..core.checking import explanation
-from ..core.checking.decision import Standing
-from ..core.checking.explanation import effect_of
+from ..core.checking.principal import Principal
 from ..core.editing.edit import Edit
 from ..core.editing.store import actor_of
 from ..core.model import names
 from ..core.model.errors import PolicyError, brief
 from ..core.model.names import USER_PREFIX
 from ..core.model.records import BARE, NOBODY, Model, User
+from ..core.model.verdict import effect_of
 from ..web.state import get_app, state_of
 from .effects import effects_of
 from .forms import done, edit, fingerprint, form_page, render, require_unchanged
@@ -45,7 +45,7 @@ class _Editor:
             self.who = viewer.user_or_404(self.user_id)
             own = self.who.user.rules.get(self.name, {})
         else:
-            self.who = Standing.of_group(viewer.index, viewer.group_or_404(subject))
+            self.who = Principal.of_group(viewer.index, viewer.group_or_404(subject))
             stored = viewer.model.assets.get(self.name, BARE).rules
             own = {
                 action: allowed for (group, action), allowed in stored.items() if group == subject
@@ -68,7 +68,7 @@ class _Editor:
             with edit() as tx:
                 apply(tx)
             return done("Saved the permissions.", ".rules", asset=self.name, subject=self.subject)
-        store, actor = state_of(get_app()).acl.store, actor_of(self.viewer.identity)
+        store, actor = state_of(get_app()).store, actor_of(self.viewer.identity)
         result = store._run(actor, apply, rehearse=True)
         if not changes:
             return done("Nothing was changed.", ".rules", asset=self.name, subject=self.subject)

@@ -6,8 +6,9 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..core.checking.decision import Standing, decide
-from ..core.checking.locations import Place
+from ..core.checking.decision import decide
+from ..core.checking.locations import Location
+from ..core.checking.principal import Principal
 from ..core.drafts.draft import Result
 from ..core.model import trees
 from ..core.model.names import USER_PREFIX
@@ -32,7 +33,7 @@ class Effect(NamedTuple):
 
 
 def effects_of(
-    viewer: Viewer, result: Result, place: Place, subject: str, actions: list[str]
+    viewer: Viewer, result: Result, place: Location, subject: str, actions: list[str]
 ) -> list[Effect]:
     old, new = result.before, result.index
     below = [] if place.has_own_rules else trees.top_down(place.name, new.children)[1:]
@@ -64,23 +65,23 @@ def effects_of(
 
 
 def _step(
-    before: Standing, after: Standing, action: str, held: tuple[int | None, int | None]
+    before: Principal, after: Principal, action: str, held: tuple[int | None, int | None]
 ) -> int:
     return (decide(after, action, held[1]) > 0) - (decide(before, action, held[0]) > 0)
 
 
 def _affected(
     viewer: Viewer, result: Result, subject: str
-) -> Iterator[tuple[str | None, Standing, Standing]]:
+) -> Iterator[tuple[str | None, Principal, Principal]]:
     old, new = result.before, result.index
     if subject.startswith(USER_PREFIX):
         id = subject.removeprefix(USER_PREFIX)
         who = viewer.user_or_404(id)
-        before = Standing(old, id, who.user, who.assigned)
-        yield subject, before, Standing(new, id, result.users.get(id, who.user), who.assigned)
+        before = Principal(old, id, who.user, who.assigned)
+        yield subject, before, Principal(new, id, result.users.get(id, who.user), who.assigned)
         return
     if subject in new.model.lineage(new.guest_group):
-        yield None, Standing(old, None, NOBODY), Standing(new, None, NOBODY)
+        yield None, Principal(old, None, NOBODY), Principal(new, None, NOBODY)
     for group, _ in trees.outline(subject, trees.children_of(new.model.groups.items())):
         if viewer.sees_group(group):
-            yield group, Standing.of_group(old, group), Standing.of_group(new, group)
+            yield group, Principal.of_group(old, group), Principal.of_group(new, group)

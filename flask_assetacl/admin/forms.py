@@ -60,7 +60,7 @@ def require_unchanged(current: str) -> None:
 
 
 def edit() -> AbstractContextManager[Edit]:
-    return state_of(get_app()).acl.edit(by=request_identity())
+    return state_of(get_app()).edit(by=request_identity())
 
 
 def done(message: str, endpoint: str, /, **values: Any) -> ResponseReturnValue:

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from flask import abort, request
 from flask.typing import ResponseReturnValue
 
-from ..core.checking.source import Wanted
+from ..core.checking.lookup import Selection
 from ..core.model.names import USER_PREFIX
 from ..core.model.records import Level
 from .forms import done, edit, fingerprint, form_page, require_unchanged
@@ -33,8 +33,8 @@ def levels() -> ResponseReturnValue:
 def level(id: int) -> ResponseReturnValue:
     viewer = Viewer()
     shown = viewer.model.levels.get(id) or abort(404)
-    naming_it = Wanted("level", [str(id)])
-    users = sorted(viewer.users(viewer.identity._source._read(naming_it)[1]))
+    naming_it = Selection("level", [str(id)])
+    users = sorted(viewer.users(viewer.checker.source._read(naming_it)[1]))
 
     def submit() -> ResponseReturnValue:
         with edit() as tx:

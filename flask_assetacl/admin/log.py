@@ -39,7 +39,7 @@ def log() -> ResponseReturnValue:
 
 
 def _page(viewer: Viewer, before: int | None) -> Page[_Line]:
-    store = state_of(get_app()).acl.store
+    store = state_of(get_app()).store
     lines: list[_Line] = []
     for _ in range(_MOST_READ // _BATCH):
         batch = store.changes(limit=_BATCH, before=before)
@@ -56,7 +56,7 @@ def _page(viewer: Viewer, before: int | None) -> Page[_Line]:
 def _visible(viewer: Viewer, changes: list[Change]) -> Iterator[_Line]:
     users = viewer.users(id for c in changes for id in (c.actor, _user_in(c)) if id is not None)
     administers = cache(lambda name: is_administered(viewer, name))
-    added_at = cache(state_of(get_app()).acl.store._added_at)
+    added_at = cache(state_of(get_app()).store._added_at)
     identity = viewer.identity
 
     def is_theirs(change: Change) -> bool:

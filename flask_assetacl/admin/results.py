@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ..core.checking import explanation
-from ..core.checking.decision import Standing
-from ..core.checking.locations import Place
+from ..core.checking.locations import Location
+from ..core.checking.principal import Principal
 from ..core.model.names import ADMIN, SITES
 from ..core.model.records import BARE
 from ..sites.vocabulary import ROLES, action_of
@@ -34,8 +34,8 @@ def known_actions(viewer: Viewer) -> set[str]:
     return {ADMIN, *viewer.index.known_actions, *guarded_actions(get_app())}
 
 
-def actions_for(viewer: Viewer, place: Place, more: Iterable[str] = ()) -> list[str]:
-    path = explanation.path_of(viewer.identity._who, place)
+def actions_for(viewer: Viewer, place: Location, more: Iterable[str] = ()) -> list[str]:
+    path = explanation.path_of(viewer.checker.who, place)
     actions = known_actions(viewer)
     actions = actions & {ADMIN, *_SITE_ACTIONS} if SITES in path else actions - _SITE_ACTIONS
     return sorted(
@@ -43,12 +43,14 @@ def actions_for(viewer: Viewer, place: Place, more: Iterable[str] = ()) -> list[
     )
 
 
-def without_owner(place: Place) -> Place:
+def without_owner(place: Location) -> Location:
     """A group owns nothing, so for it a `.own` action shows what an owner among it gets."""
     return place._replace(resource=None)
 
 
-def result_for(viewer: Viewer, who: Standing, subject: str, place: Place, action: str) -> Result:
+def result_for(
+    viewer: Viewer, who: Principal, subject: str, place: Location, action: str
+) -> Result:
     decision = explanation.explain(who, without_owner(place), action)
     rule = decision.rule
     if rule is None:

@@ -1,7 +1,7 @@
 """Who has a use for each page. What they may change there is for the edit to say."""
 
 from ..core.checking import rank
-from ..core.checking.identity import Identity
+from ..core.checking.identity import Identity, checker_of
 from ..core.model.names import ADMIN, SITES
 from ..sites import checks
 
@@ -11,15 +11,15 @@ def administers_an_asset(identity: Identity) -> bool:
 
 
 def manages_users(identity: Identity) -> bool:
-    return rank.manages_users(identity._who)
+    return rank.manages_users(checker_of(identity).who)
 
 
 def administers_groups(identity: Identity) -> bool:
-    return rank.holds(identity._who, ADMIN, identity._who.index.model.users_asset)
+    return rank.holds(checker_of(identity).who, ADMIN, checker_of(identity).index.model.users_asset)
 
 
 def administers_all_sites(identity: Identity) -> bool:
-    return _has_sites(identity) and rank.holds(identity._who, ADMIN, SITES)
+    return _has_sites(identity) and rank.holds(checker_of(identity).who, ADMIN, SITES)
 
 
 def administers_a_site(identity: Identity) -> bool:
@@ -33,4 +33,4 @@ def manages_access(identity: Identity) -> bool:
 
 
 def _has_sites(identity: Identity) -> bool:
-    return identity._who.index.model.in_tree(SITES)
+    return checker_of(identity).index.model.in_tree(SITES)

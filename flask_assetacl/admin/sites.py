@@ -5,8 +5,8 @@ from __future__ import annotations
 from flask import abort, request
 from flask.typing import ResponseReturnValue
 
-from ..core.checking.decision import Standing
 from ..core.checking.locations import ExactName
+from ..core.checking.principal import Principal
 from ..core.model.names import ADMIN, SITES, USER_PREFIX
 from ..core.model.records import NOBODY
 from ..sites import checks, editing
@@ -65,7 +65,7 @@ def _roles(viewer: Viewer, site_id: str | AllSites, asset: str) -> ResponseRetur
     )
     subjects = {USER_PREFIX + id for id in users}
     visible = (h for h in holders if h.subject in subjects or viewer.sees_group(h.subject))
-    guest_groups = Standing(viewer.index, None, NOBODY).groups()
+    guest_groups = Principal(viewer.index, None, NOBODY).groups()
     return form_page(
         "site",
         submit,

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from flask import request
 from flask.typing import ResponseReturnValue
 
-from ..core.checking.decision import Standing
+from ..core.checking.principal import Principal
 from ..core.model.errors import AccessDenied
 from .forms import (
     PAGE_SIZE,
@@ -28,7 +28,7 @@ from .viewer import Viewer
 class _Row(NamedTuple):
     offset: int
     name: str
-    who: Standing
+    who: Principal
 
 
 def users() -> ResponseReturnValue:
@@ -81,7 +81,7 @@ def user() -> ResponseReturnValue:
         id=id,
         name=name,
         assigned=assigned,
-        outside=viewer.identity._hooks.known_outside_groups(viewer.model, id),
+        outside=viewer.checker.declarations.known_outside_groups(viewer.model, id),
         editable=viewer.identity.can_manage_user(id),
         seen=fingerprint(sorted(assigned)),
     )

@@ -9,7 +9,7 @@ from flask import request
 from flask.typing import ResponseReturnValue
 
 from ..core.checking import explanation
-from ..core.checking.decision import Standing
+from ..core.checking.principal import Principal
 from ..core.model import names
 from ..core.model.errors import PolicyError, brief
 from ..core.model.names import OWN, USER_PREFIX
@@ -41,7 +41,7 @@ def _answer(viewer: Viewer) -> dict[str, Any]:
     if not names.is_storable(name) or not is_administered(viewer, name):
         raise PolicyError(f"You administer no asset {brief(name)}.")
     place = viewer.administered(name)
-    who = viewer.find_user(user) if user.strip() else Standing(viewer.index, None, NOBODY)
+    who = viewer.find_user(user) if user.strip() else Principal(viewer.index, None, NOBODY)
     decision = explanation.explain(who, place, action)
     has_owner = place.resource is not None and place.resource.owner is not None
     as_owner = has_owner and not decision and place.outcome(who, action, or_own=True)[0] > 0

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from ..core.checking.identity import Identity
+from ..core.checking.identity import Identity, checker_of
 from ..core.checking.locations import ExactName
-from ..core.checking.source import Wanted
+from ..core.checking.lookup import Selection
 from ..core.model.errors import AccessDenied, brief
 from ..core.model.names import ADMIN, SITES, USER_PREFIX
 from ..core.model.records import BARE
@@ -75,7 +75,7 @@ def holders(site_id: SiteId | AllSites, *, identity: Identity | None = None) -> 
         check_access("admin", [site_id], identity=identity)
         name = _known_site(identity, site_id)
         assets = [str(name), SITES] if name else []
-    index, users = identity._source._read(Wanted("asset", assets))
+    index, users = checker_of(identity).source._read(Selection("asset", assets))
     found: dict[tuple[bool, str], str] = {}
     for asset in assets:
         rules = index.model.assets.get(asset, BARE).rules | {
@@ -126,10 +126,14 @@ def _may_hold(identity: Identity, role: str) -> bool:
 
 def _known_site(identity: Identity, site_id: object) -> ExactName | None:
     name = asset_of(site_id)
-    return ExactName(name) if name and is_site(identity._who.index.model, name) else None
+    return ExactName(name) if name and is_site(checker_of(identity).index.model, name) else None
 
 
 def _sites_with(identity: Identity, role: str) -> Iterator[str]:
     action = action_of(role)
-    allowed = identity._allowed_assets(action, SITES) if _may_hold(identity, role) else ()
-    return (name[len(PREFIX) :] for name in allowed if is_site(identity._who.index.model, name))
+    allowed = (
+        checker_of(identity).allowed_assets(action, SITES) if _may_hold(identity, role) else ()
+    )
+    return (
+        name[len(PREFIX) :] for name in allowed if is_site(checker_of(identity).index.model, name)
+    )

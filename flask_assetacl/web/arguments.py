@@ -8,8 +8,8 @@ from typing import Any
 
 from werkzeug.exceptions import NotFound
 
-from ..core.checking.identity import Identity
-from ..core.checking.locations import ExactName, Place, place_key
+from ..core.checking.identity import Identity, checker_of
+from ..core.checking.locations import ExactName, Location, locate_key
 from ..core.checking.resources import text_of
 from ..core.checking.templates import NameTemplate
 from ..core.model.errors import UsageError, brief
@@ -67,10 +67,10 @@ class AssetArgument:
         """Return something that `identity.can` takes. An object that is missing is a 404."""
         asset: object = self.fixed_name or self._from_request(identity, values)
         if isinstance(asset, str):
-            if not asset.startswith(identity._hooks.resources.prefixes):
+            if not asset.startswith(checker_of(identity).resources.prefixes):
                 return asset
-            asset = identity._place(asset)
-        if asset is None or (isinstance(asset, Place) and asset.is_missing_object):
+            asset = checker_of(identity).locate(asset)
+        if asset is None or (isinstance(asset, Location) and asset.is_missing_object):
             raise NotFound
         return asset
 
@@ -79,10 +79,16 @@ class AssetArgument:
             asset = self._computed(values)
             return ExactName(asset) if isinstance(asset, str) else asset
         assert self._template is not None
-        resources = identity._hooks.resources
+        resources = checker_of(identity).resources
         if self._prefix in resources.by_prefix:
             resource, key = resources.by_prefix[self._prefix], text_of(values[self.needs[0]])
-            return place_key(identity._who.index.model, resources, resource, key, identity._rows)
+            return locate_key(
+                checker_of(identity).index.model,
+                resources,
+                resource,
+                key,
+                checker_of(identity).rows,
+            )
         name = self._template.literals[0]
         spliced = ""
         for field, literal in zip(self.needs, self._template.literals[1:], strict=True):
@@ -90,7 +96,9 @@ class AssetArgument:
             name += text + literal
             spliced += text
         if "." in spliced:
-            return Place(name, None, f"A dot in the URL would reach into another asset, {name!r}.")
+            return Location(
+                name, None, f"A dot in the URL would reach into another asset, {name!r}."
+            )
         return ExactName(name)
 
 

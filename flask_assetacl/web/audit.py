@@ -9,8 +9,8 @@ from flask import Flask
 from werkzeug.routing import Rule
 
 from ..core.checking import spelling
-from ..core.checking.identity import Identity
-from ..core.checking.source import EVERYONE
+from ..core.checking.identity import Identity, checker_of
+from ..core.checking.lookup import EVERYONE
 from ..core.model.errors import suggest
 from ..core.model.names import ADMIN, OWN
 from .base_guard import Guard
@@ -54,8 +54,8 @@ def guarded_actions(app: Flask) -> set[str]:
 
 def audit(app: Flask) -> list[AuditRow]:
     state = state_of(app)
-    guest = Identity(state.source, state.acl._hooks, None)
-    mentioned = {ADMIN, *guest._who.index.known_actions}
+    guest = state.identity(None)
+    mentioned = {ADMIN, *checker_of(guest).index.known_actions}
     index, users = state.source._read(EVERYONE)
     mentioned.update(action for user in users.values() for action, _ in user.rule_kinds())
     misspelt = spelling.misspelt_denies(index, users, guarded_actions(app))

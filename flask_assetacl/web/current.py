@@ -8,6 +8,7 @@ from flask import request
 from flask_login import current_user
 from werkzeug.local import LocalProxy
 
+from ..core.checking.checker import Checker
 from ..core.checking.identity import Identity
 from ..core.checking.locations import Rows
 from ..core.editing.store import latest_edit
@@ -43,7 +44,9 @@ class RequestCache:
         if identity is None:
             source = self.state.source
             groups = self.given_groups if user_id == self.user_id else ()
-            identity = Identity(source, self.state.acl._hooks, user_id, groups, self.rows)
+            identity = Identity(
+                Checker(source, self.state.declarations, user_id, groups, self.rows)
+            )
             if edit is None or not source._is_provisional():
                 self.identities[user_id] = identity
         return identity
@@ -51,7 +54,7 @@ class RequestCache:
     def follow(self, user: Any) -> None:
         user_id = None
         if user is not None and user.is_authenticated and getattr(user, "is_active", True):
-            load_id = self.state.acl._user_id_loader
+            load_id = self.state.loaders.user_id
             loaded = user.get_id() if load_id is None else load_id(user)
             user_id = loaded if type(loaded) is str and loaded else user_key(loaded)
         self.user, self.user_id, self.given_groups = user, user_id, ()

@@ -14,11 +14,13 @@ from .routes import Route, route_of
 from .state import AppState
 
 
-def gate_for(app: Flask, state: AppState) -> Callable[[str | None, dict[str, Any] | None], None]:
+def first_check_for(
+    app: Flask, state: AppState
+) -> Callable[[str | None, dict[str, Any] | None], None]:
     """Return a URL value preprocessor: it runs before any hook, and sees the URL's arguments."""
     served: dict[str, Route] = {}
 
-    def gate(endpoint: str | None, values: dict[str, Any] | None) -> None:
+    def first_check(endpoint: str | None, values: dict[str, Any] | None) -> None:
         if endpoint is None:
             return
         route = served.get(endpoint)
@@ -37,7 +39,7 @@ def gate_for(app: Flask, state: AppState) -> Callable[[str | None, dict[str, Any
         if app.config.get("ASSETACL_DENY_UNGUARDED"):
             _refuse_if_unguarded(route)
 
-    return gate
+    return first_check
 
 
 def _refuse_if_unguarded(route: Route) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any, overload
 
 from ..core.checking import explanation
-from ..core.checking.identity import Identity
+from ..core.checking.identity import Identity, checker_of
 from ..core.model import names
 from ..core.model.errors import AccessDenied, PolicyError, UsageError, brief, suggest
 from .arguments import AssetArgument, Computed, Values
@@ -55,10 +55,10 @@ class _OnAsset(Guard):
 
     def _mismatches(self, identity: Identity) -> Iterator[str]:
         name = self._asset.fixed_name
-        if name is not None and not name.startswith(identity._hooks.resources.prefixes):
-            place = identity._place(name)
+        if name is not None and not name.startswith(checker_of(identity).resources.prefixes):
+            place = checker_of(identity).locate(name)
             if place.anchor is None:
-                yield place.problem + suggest(name, identity._who.index.inherited)
+                yield place.problem + suggest(name, checker_of(identity).index.inherited)
 
 
 class _Permission(_OnAsset):
@@ -105,7 +105,9 @@ class _Viewable(_OnAsset):
         return identity.can_view(target)
 
     def _refusal(self, identity: Identity, target: object) -> AccessDenied:
-        return AccessDenied(explanation.view_refusal(identity._who, identity._place(target)))
+        return AccessDenied(
+            explanation.view_refusal(checker_of(identity).who, checker_of(identity).locate(target))
+        )
 
 
 class _ViewLevel(Guard):
@@ -127,7 +129,7 @@ class _ViewLevel(Guard):
     def _target(self, identity: Identity, values: Values) -> Any:
         if isinstance(self._level, Computed):
             return self._level(values)
-        if (id := identity._who.index.level_id(self._level)) is None:
+        if (id := checker_of(identity).index.level_id(self._level)) is None:
             raise PolicyMismatch(f"{self}: {next(self._mismatches(identity))}")
         return id
 
@@ -135,10 +137,10 @@ class _ViewLevel(Guard):
         return identity.has_view_level(target)
 
     def _refusal(self, identity: Identity, target: int | str) -> AccessDenied:
-        return AccessDenied(explanation.level_refusal(identity._who, target))
+        return AccessDenied(explanation.level_refusal(checker_of(identity).who, target))
 
     def _mismatches(self, identity: Identity) -> Iterator[str]:
-        index = identity._who.index
+        index = checker_of(identity).index
         if not isinstance(self._level, Computed) and index.level_id(self._level) is None:
             known = (level.name for level in index.model.levels.values())
             yield f"There is no view level {self._level!r}.{suggest(self._level, known)}"

@@ -90,7 +90,7 @@ class Route:
 
 
 def route_of(app: Flask, endpoint: str) -> Route:
-    routes = state_of(app).routes
+    routes: dict[str, Route] = state_of(app).routes
     route = routes.get(endpoint)
     if route is None or route.view is not app.view_functions[endpoint]:
         if endpoint not in app.view_functions:

@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import Any
 
 from flask import Flask, current_app
 
+from ..core.checking.checker import Checker
+from ..core.checking.declarations import Declarations
+from ..core.checking.identity import Identity
 from ..core.checking.source import Source
+from ..core.delegation.authority import System
+from ..core.editing.edit import Edit
+from ..core.editing.store import Store, actor_of
 from ..core.model.errors import UsageError
-
-if TYPE_CHECKING:
-    from ..extension import AssetACL
-    from .routes import Route
+from ..core.model.names import UserId
 
 EXTENSION = "assetacl"
 
@@ -20,11 +25,34 @@ EXTENSION = "assetacl"
 get_app = current_app._get_current_object  # type: ignore[attr-defined]
 
 
+class Loaders:
+    """How the app tells who is asking."""
+
+    user_id: Callable[[Any], UserId] | None = None
+
+
 @dataclass(slots=True)
 class AppState:
-    acl: AssetACL
     source: Source
-    routes: dict[str, Route] = field(default_factory=dict)
+    declarations: Declarations
+    loaders: Loaders
+    routes: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def store(self) -> Store:
+        if not isinstance(self.source, Store):
+            raise UsageError(
+                "This app has a fixed Policy. To change it while the app runs, "
+                "give AssetACL a SQLStore or a MemoryStore."
+            )
+        return self.source
+
+    def identity(self, user_id: str | None) -> Identity:
+        """Read an identity anew, whatever the request has cached."""
+        return Identity(Checker(self.source, self.declarations, user_id))
+
+    def edit(self, by: Identity | System, within: Any = None) -> AbstractContextManager[Edit]:
+        return self.store._edit(actor_of(by, self.declarations), within)
 
 
 def state_of(app: Flask) -> AppState:

@@ -11,8 +11,8 @@ import click
 import flask_assetacl
 from flask_assetacl import admin, require_login
 from flask_assetacl.cli import commands
-from flask_assetacl.core.checking.explanation import Rule
 from flask_assetacl.core.checking.source import Who
+from flask_assetacl.core.model.verdict import Rule
 from flask_assetacl.sites.checks import Holder
 from flask_assetacl.web.menu import MenuEntry
 from tests.support.apps import make_app

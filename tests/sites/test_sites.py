@@ -11,7 +11,7 @@ from flask_assetacl import (
     UsageError,
     sites,
 )
-from flask_assetacl.core.checking.decision import Standing
+from flask_assetacl.core.checking.principal import Principal
 from tests.support.apps import User, admitted, make_app, route
 from tests.support.policies import policy
 
@@ -223,9 +223,9 @@ def test_listing_sites_looks_only_at_the_users_grants(store, monkeypatch):
         for id in range(100, 10_100):
             sites.add(tx, id)
             sites.set_role(tx, f"owner{id}", "admin", id)
-    looked_at, held = [], Standing.held
+    looked_at, held = [], Principal.held
     monkeypatch.setattr(
-        Standing, "held", lambda who, name: looked_at.append(name) or held(who, name)
+        Principal, "held", lambda who, name: looked_at.append(name) or held(who, name)
     )
     assert sites.ids("view", identity=store.identity("owner500")) == ["500"]
     assert not sites.has_some_access("view", identity=store.identity("nobody"))

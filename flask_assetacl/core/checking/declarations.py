@@ -15,7 +15,7 @@ logger = logging.getLogger("flask_assetacl")
 _MOST_REPORTED = 10_000
 
 
-class Hooks:
+class Declarations:
     def __init__(self) -> None:
         self.resources = Resources()
         self.groups_loader: GroupsLoader | None = None
@@ -46,4 +46,4 @@ class Hooks:
         return [group for group in groups if group in model.groups]
 
 
-NO_HOOKS = Hooks()
+NO_DECLARATIONS = Declarations()

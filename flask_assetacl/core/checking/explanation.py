@@ -3,59 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 from ..model.errors import suggest
 from ..model.names import ADMIN, OWN, ROOT, USER_PREFIX
 from ..model.records import BARE
+from ..model.verdict import Decision, Rule, effect_of
 from . import decision
-from .decision import Standing
-from .locations import Place
+from .locations import Location
+from .principal import Principal
 
 
-@dataclass(frozen=True, slots=True)
-class Rule:
-    """One stored rule. `subject` is a group's name or "user:<id>"; `effect` "allow" or "deny"."""
-
-    asset: str
-    subject: str
-    action: str
-    effect: str
-
-
-@dataclass(frozen=True, slots=True)
-class Decision:
-    """An answer that is truthy when access is allowed, with its reason.
-
-    `path` lists the assets from the root down, and `rule` is the one that decided, if any did.
-    """
-
-    allowed: bool
-    reason: str
-    action: str | None = None
-    asset: str | None = None
-    rule: Rule | None = None
-    path: tuple[str, ...] = ()
-
-    def __bool__(self) -> bool:
-        return self.allowed
-
-    def __str__(self) -> str:
-        return self.reason
-
-
-def effect_of(allowed: bool) -> str:
-    return "allow" if allowed else "deny"
-
-
-def path_of(who: Standing, place: Place) -> tuple[str, ...]:
+def path_of(who: Principal, place: Location) -> tuple[str, ...]:
     if place.anchor is None:
         return ()
     path = [*who.index.model.ancestry(place.anchor)][::-1]
     return (*path, place.name) if place.has_own_rules else tuple(path)
 
 
-def rules_along(who: Standing, path: tuple[str, ...]) -> Iterator[Rule]:
+def rules_along(who: Principal, path: tuple[str, ...]) -> Iterator[Rule]:
     """Yield the rules that name this person, from the top of `path` down."""
     groups = who.groups()
     for name in path:
@@ -66,7 +31,7 @@ def rules_along(who: Standing, path: tuple[str, ...]) -> Iterator[Rule]:
             yield Rule(name, f"{USER_PREFIX}{who.user_id}", action, effect_of(allowed))
 
 
-def rules_about(who: Standing, path: tuple[str, ...], action: str) -> Iterator[Rule]:
+def rules_about(who: Principal, path: tuple[str, ...], action: str) -> Iterator[Rule]:
     """Yield those of `rules_along` that can bear on `action`."""
     implies = who.index.implies
     for rule in rules_along(who, path):
@@ -79,7 +44,7 @@ def rules_about(who: Standing, path: tuple[str, ...], action: str) -> Iterator[R
             yield rule
 
 
-def explain(who: Standing, place: Place, action: str, or_own: bool = False) -> Decision:
+def explain(who: Principal, place: Location, action: str, or_own: bool = False) -> Decision:
     outcome, decided = place.outcome(who, action, or_own)
     path = path_of(who, place)
     rule = _deciding_rule(who, outcome, decided, path)
@@ -111,7 +76,7 @@ def explain(who: Standing, place: Place, action: str, or_own: bool = False) -> D
     return Decision(outcome > 0, reason, action, str(place.name), rule, path)
 
 
-def _deciding_rule(who: Standing, outcome: int, action: str, path: tuple[str, ...]) -> Rule | None:
+def _deciding_rule(who: Principal, outcome: int, action: str, path: tuple[str, ...]) -> Rule | None:
     """The highest deny, since lifting a lower one changes nothing; or the nearest allow."""
     implies = who.index.implies
     rules = list(rules_along(who, (ROOT,) if outcome == decision.SUPER_USER else path))
@@ -134,7 +99,7 @@ def _deciding_rule(who: Standing, outcome: int, action: str, path: tuple[str, ..
     return None
 
 
-def level_refusal(who: Standing, level: int | str) -> Decision:
+def level_refusal(who: Principal, level: int | str) -> Decision:
     id = who.index.level_id(level)
     if id is None:
         return Decision(False, f"Denied: There is no view level {level!r}.")
@@ -142,7 +107,7 @@ def level_refusal(who: Standing, level: int | str) -> Decision:
     return Decision(False, f"Denied: The view level {name!r} is closed to {_person(who)}.")
 
 
-def view_refusal(who: Standing, place: Place) -> Decision:
+def view_refusal(who: Principal, place: Location) -> Decision:
     path = path_of(who, place)
     closed = next((name for name in path if not who.passes_own_gate(name)), None)
     if closed is not None:
@@ -158,6 +123,6 @@ def view_refusal(who: Standing, place: Place) -> Decision:
     return Decision(False, reason, asset=str(place.name), path=path)
 
 
-def _person(who: Standing) -> str:
+def _person(who: Principal) -> str:
     groups = ", ".join(map(repr, sorted(who.assigned)))
     return f"{'a guest' if who.user_id is None else f'user {who.user_id!r}'} (in {groups})"

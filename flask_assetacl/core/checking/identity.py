@@ -2,44 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Iterable
 
-from ..model.errors import AccessDenied, brief
+from ..model.errors import AccessDenied
 from ..model.names import ROOT, UserId, user_key
+from ..model.verdict import Decision
 from . import explanation, rank
-from .decision import Standing, decide
-from .declarations import Hooks
-from .explanation import Decision
-from .locations import ExactName, Place, Rows, locate
-
-if TYPE_CHECKING:
-    from .source import Source
+from .checker import Checker
+from .decision import decide
+from .principal import Principal
 
 
 class Identity:
     """One person against one version of the policy. Get one from a policy, a store or the app."""
 
-    __slots__ = ("_given_groups", "_hooks", "_rows", "_source", "_view_levels", "_who")
+    __slots__ = ("_checker", "_view_levels", "_who")
 
-    def __init__(
-        self,
-        source: Source,
-        hooks: Hooks,
-        user_id: str | None,
-        groups: tuple[str, ...] = (),
-        rows: Rows | None = None,
-    ) -> None:
-        index, user = source._look_up(user_id)
-        if groups:
-            groups = tuple(map(index.model.group, groups))
-        self._given_groups = groups
-        if hooks.groups_loader is not None:
-            groups = (*groups, *hooks.known_outside_groups(index.model, user_id))
-        self._who = Standing(index, user_id, user, groups)
-        self._source = source
-        self._hooks = hooks
-        self._rows = rows
+    def __init__(self, checker: Checker) -> None:
+        self._checker = checker
+        self._who = checker.who
         self._view_levels: frozenset[int] | None = None
 
     def __repr__(self) -> str:
@@ -76,16 +57,16 @@ class Identity:
         With `or_own`, the action's `.own` twin is enough for the object's owner.
         """
         who = self._who
-        # Most checks name an asset of the tree, and need no Place.
+        # Most checks name an asset of the tree, and need no Location.
         if isinstance(asset, str) and not (or_own or who.has_personal_rules):
-            prefixes, rules = self._hooks.resources.prefixes, who.inherited.get(asset)
+            prefixes, rules = self._checker.resources.prefixes, who.inherited.get(asset)
             if rules is not None and not (prefixes and asset.startswith(prefixes)):
                 return decide(who, action, rules & who.group_rules) > 0
-        return self._place(asset).outcome(who, action, or_own)[0] > 0
+        return self._checker.locate(asset).outcome(who, action, or_own)[0] > 0
 
     def explain(self, action: str, asset: object = ROOT, *, or_own: bool = False) -> Decision:
         """Answer as `can` does, with the deciding rule and a sentence for people."""
-        return explanation.explain(self._who, self._place(asset), action, or_own)
+        return explanation.explain(self._who, self._checker.locate(asset), action, or_own)
 
     def has_view_level(self, level: int | str) -> bool:
         """Say whether a level, given by id or name, is open to this person."""
@@ -94,7 +75,7 @@ class Identity:
 
     def can_view(self, asset: object) -> bool:
         """Say whether the level of an asset or object, and every level above it, is open."""
-        return self._place(asset).is_viewable(self._who)
+        return self._checker.locate(asset).is_viewable(self._who)
 
     def check(self, action: str, asset: object = ROOT, *, or_own: bool = False) -> None:
         """Raise `AccessDenied` unless `can`."""
@@ -108,7 +89,7 @@ class Identity:
 
     def check_view(self, asset: object) -> None:
         """Raise `AccessDenied` unless `can_view`."""
-        place = self._place(asset)
+        place = self._checker.locate(asset)
         if not place.is_viewable(self._who):
             raise AccessDenied(explanation.view_refusal(self._who, place))
 
@@ -120,15 +101,15 @@ class Identity:
 
     def can_some(self, action: str, *, under: str | None = None) -> bool:
         """Say whether `assets` would find anything. A super user always passes."""
-        return self.is_super_user or any(self._allowed_assets(action, under))
+        return self.is_super_user or any(self._checker.allowed_assets(action, under))
 
     def assets(self, action: str, *, under: str | None = None) -> frozenset[str]:
         """Return the assets of the tree that allow `action`: all, or those below `under`."""
-        return frozenset(self._allowed_assets(action, under))
+        return frozenset(self._checker.allowed_assets(action, under))
 
     def actions(self, asset: object = ROOT) -> frozenset[str]:
         """Return the actions allowed on an asset, of those that the policy mentions."""
-        who, place = self._who, self._place(asset)
+        who, place = self._who, self._checker.locate(asset)
         known = who.index.known_actions.union(action for action, _ in who.user.rule_kinds())
         return frozenset(action for action in known if place.outcome(who, action)[0] > 0)
 
@@ -141,41 +122,14 @@ class Identity:
         user = self._manageable(user_id)
         return user is not None and not user.is_super_user
 
-    def _manageable(self, user_id: UserId) -> Standing | None:
+    def _manageable(self, user_id: UserId) -> Principal | None:
         key = user_key(user_id)
         if not rank.manages_users(self._who):
             return None
-        user = self._who if key == self.user_id else Identity(self._source, self._hooks, key)._who
+        user = self._who if key == self.user_id else self._checker.principal_of(key)
         return None if rank.outranks(user, self._who) else user
 
-    def _place(self, asset: object) -> Place:
-        return locate(self._who, self._hooks.resources, asset, self._rows)
 
-    def _allowed_assets(self, action: str, under: str | None) -> Iterator[str]:
-        """Search down from this person's allow rules, so the cost follows their grants."""
-        if under is not None and not isinstance(under, str):
-            raise TypeError(f"under= is the name of an asset, not {brief(under)}.")
-        who, index = self._who, self._who.index
-        allows, denies, _ = who.masks[action]
-        allows |= who.admin_allows
-        top = ROOT if under is None else under
-        held = who.held(top)
-        if held is None:
-            return
-        if who.is_super_user or held & allows:
-            starts = [top]
-        else:
-            ruled = (name for name in who.assets_carrying(allows) if name in index.inherited)
-            starts = [name for name in ruled if top in index.model.ancestry(name)]
-        seen: set[str] = set()
-        pending = [iter(starts)]
-        while pending:
-            name = next(pending[-1], None)
-            if name is None:
-                pending.pop()
-            elif name not in seen:
-                seen.add(name)
-                if name != under and self.can(action, ExactName(name)):
-                    yield name
-                if who.is_super_user or not (who.held(name) or 0) & denies:
-                    pending.append(iter(index.children.get(name, ())))
+def checker_of(identity: Identity) -> Checker:
+    """The one way in for the rest of the package."""
+    return identity._checker

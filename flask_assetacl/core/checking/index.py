@@ -11,7 +11,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..model import limits, names, trees
 from ..model.errors import PolicyError, brief
@@ -20,14 +20,19 @@ from ..model.records import Asset, Model
 RuleKind = tuple[str, str, bool]
 
 
-class Masks(dict[str, tuple[int, int, int]]):
-    """Per action: the rules that allow it, those that deny it, and those that deny an action
-    which implies it."""
+class Mask(NamedTuple):
+    """The rules that allow an action, that deny it, and that deny an action which implies it."""
 
-    def __missing__(self, action: object) -> tuple[int, int, int]:
+    allows: int = 0
+    denies: int = 0
+    overruling: int = 0
+
+
+class Masks(dict[str, Mask]):
+    def __missing__(self, action: object) -> Mask:
         if not isinstance(action, str):
             raise TypeError(f"An action is a str, not {brief(action)}.")
-        return 0, 0, 0
+        return Mask()
 
 
 def positions_in(bits: int) -> Iterator[int]:
@@ -172,7 +177,7 @@ class Index:
             overruling[implied] |= overruling[action] | denies[action]
         for action, implied in self._implications:
             denies[action] |= denies[implied]
-        self.masks = Masks({a: (allows[a], denies[a], overruling[a]) for a in actions})
+        self.masks = Masks({a: Mask(allows[a], denies[a], overruling[a]) for a in actions})
 
     def inherit(self, parents_first: Iterable[str]) -> None:
         assets, inherited, gates = self.model.assets, self.inherited, self.gates

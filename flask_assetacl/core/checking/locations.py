@@ -7,7 +7,8 @@ from typing import NamedTuple
 from ..model.errors import UsageError
 from ..model.names import OWN, ROOT
 from ..model.records import Model
-from .decision import Standing, decide
+from .decision import decide
+from .principal import Principal
 from .resources import Resource, Resources
 
 Rows = dict[str, object]
@@ -19,7 +20,7 @@ class ExactName(str):
     __slots__ = ()
 
 
-class Place(NamedTuple):
+class Location(NamedTuple):
     """`anchor` is the asset of the tree whose rules apply; with none, `problem` says why."""
 
     name: str
@@ -34,11 +35,11 @@ class Place(NamedTuple):
     def is_missing_object(self) -> bool:
         return self.resource is not None and self.row is None
 
-    def held(self, who: Standing) -> int | None:
+    def held(self, who: Principal) -> int | None:
         held = None if self.anchor is None else who.held(self.anchor)
         return held | who.own(self.name) if held is not None and self.has_own_rules else held
 
-    def outcome(self, who: Standing, action: str, or_own: bool = False) -> tuple[int, str]:
+    def outcome(self, who: Principal, action: str, or_own: bool = False) -> tuple[int, str]:
         """Return the decision, and the action that it was made on."""
         resource = self.resource
         if or_own:
@@ -54,7 +55,7 @@ class Place(NamedTuple):
             return as_owner, action + OWN
         return outcome, action
 
-    def is_viewable(self, who: Standing) -> bool:
+    def is_viewable(self, who: Principal) -> bool:
         if who.is_super_user:
             return True
         if self.anchor is None or not who.passes_gates(self.anchor):
@@ -67,28 +68,30 @@ class Place(NamedTuple):
         return level is not None and who.holds_level(who.index.level_id(level))
 
 
-def locate(who: Standing, resources: Resources, asset: object, rows: Rows | None = None) -> Place:
+def locate(
+    who: Principal, resources: Resources, asset: object, rows: Rows | None = None
+) -> Location:
     """Place a name or an object. `rows` keeps the objects that were loaded by name."""
     model = who.index.model
-    if isinstance(asset, Place):
+    if isinstance(asset, Location):
         return asset
     if not isinstance(asset, str):
-        return place_object(model, resources, asset)
+        return locate_object(model, resources, asset)
     if resource := resource_named(model, resources, asset):
-        return place_key(model, resources, resource, asset[len(resource.prefix) :], rows)
+        return locate_key(model, resources, resource, asset[len(resource.prefix) :], rows)
     if asset in who.index.inherited:
-        return Place(asset, asset)
+        return Location(asset, asset)
     if asset in model.assets or asset in who.user.rules:
         # Falling back would skip the object's own denies.
-        return Place(asset, None, f"{asset!r} is an object whose class is not declared here.")
+        return Location(asset, None, f"{asset!r} is an object whose class is not declared here.")
     if (
         model.settings.unknown_assets == "inherit"
         and not isinstance(asset, ExactName)
         and not asset.startswith(resources.prefixes)
     ):
         component = asset.partition(".")[0]
-        return Place(asset, component if component in who.index.inherited else ROOT)
-    return Place(asset, None, f"There is no asset {asset!r}.")
+        return Location(asset, component if component in who.index.inherited else ROOT)
+    return Location(asset, None, f"There is no asset {asset!r}.")
 
 
 def resource_named(model: Model, resources: Resources, name: str) -> Resource | None:
@@ -111,27 +114,27 @@ def load_row(resource: Resource, key: str, rows: Rows | None) -> object | None:
     return row
 
 
-def place_key(
+def locate_key(
     model: Model, resources: Resources, resource: Resource, key: str, rows: Rows | None
-) -> Place:
+) -> Location:
     row = load_row(resource, key, rows)
     if row is None:
         name = resource.prefix + key
-        return Place(name, None, f"There is no object {name!r}.", resource)
-    return place_object(model, resources, row)
+        return Location(name, None, f"There is no object {name!r}.", resource)
+    return locate_object(model, resources, row)
 
 
-def place_object(model: Model, resources: Resources, row: object) -> Place:
+def locate_object(model: Model, resources: Resources, row: object) -> Location:
     resource = resources.of_object(row)
     saved_name = resource.name_of(row)
     name = saved_name or f"a new {resource.cls.__name__}"
     parent = resource.parent_of(row)
     if saved_name and is_taken(model, resource, name):
-        return Place(name, None, f"The key of {name!r} spells another asset.", resource, row)
+        return Location(name, None, f"The key of {name!r} spells another asset.", resource, row)
     if parent is None:
         problem = f"{name!r} has no parent, and its resource declares no default_parent."
     elif not model.in_tree(parent):
         problem = f"The parent of {name!r}, {parent!r}, is unknown."
     else:
-        return Place(name, parent, "", resource, row, saved_name is not None)
-    return Place(name, None, problem, resource, row, saved_name is not None)
+        return Location(name, parent, "", resource, row, saved_name is not None)
+    return Location(name, None, problem, resource, row, saved_name is not None)

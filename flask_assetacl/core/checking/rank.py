@@ -1,20 +1,21 @@
 """Who outranks whom, for managing users."""
 
 from ..model.names import ADMIN, MANAGE, ROOT
-from .decision import Standing, decide
+from .decision import decide
+from .principal import Principal
 
 
-def ranking_rights(who: Standing) -> list[tuple[str, str]]:
+def ranking_rights(who: Principal) -> list[tuple[str, str]]:
     assets = (ROOT, who.index.model.users_asset)
     return [(action, asset) for action in (ADMIN, MANAGE) for asset in assets]
 
 
-def holds(who: Standing, action: str, asset: str) -> bool:
+def holds(who: Principal, action: str, asset: str) -> bool:
     """Check an asset of the tree, with no fallback: a missing users asset is the super users'."""
     return decide(who, action, who.held(asset)) > 0
 
 
-def outranks(user: Standing, actor: Standing) -> bool:
+def outranks(user: Principal, actor: Principal) -> bool:
     if actor.is_super_user:
         return False
     return user.is_super_user or any(
@@ -22,5 +23,5 @@ def outranks(user: Standing, actor: Standing) -> bool:
     )
 
 
-def manages_users(who: Standing) -> bool:
+def manages_users(who: Principal) -> bool:
     return who.user_id is not None and holds(who, MANAGE, who.index.model.users_asset)

@@ -7,10 +7,11 @@ from enum import Enum
 from typing import NamedTuple
 
 from ..checking import explanation
-from ..checking.decision import DENIED, Standing
-from ..checking.declarations import Hooks
+from ..checking.decision import DENIED
+from ..checking.declarations import Declarations
 from ..checking.index import Index
-from ..checking.locations import ExactName, Place, Rows, locate, resource_named
+from ..checking.locations import ExactName, Location, Rows, locate, resource_named
+from ..checking.principal import Principal
 from ..drafts.draft import Draft
 from ..model.errors import AccessDenied
 from ..model.names import ADMIN, MANAGE, SITE_ADMIN, SITES
@@ -35,28 +36,31 @@ class Actor(NamedTuple):
 
     user_id: str | None
     given_groups: tuple[str, ...]
-    hooks: Hooks
+    declarations: Declarations
 
 
 class Authority:
     def __init__(self, draft: Draft, actor: Actor) -> None:
         self.draft = draft
         self.actor = actor
-        self.resources = actor.hooks.resources
+        self.resources = actor.declarations.resources
         self.rows: Rows = {}
         self._outside_groups: dict[str, list[str]] = {}
         # None for SYSTEM and for a super user, whom no right is asked of.
-        self.who: Standing | None = None
+        self.who: Principal | None = None
         if actor.user_id is not None:
             who = self.standing(draft.before, actor.user_id, draft.stored_user(actor.user_id))
             self.who = None if who.is_super_user else who
 
-    def standing(self, index: Index, user_id: str, user: User) -> Standing:
+    def standing(self, index: Index, user_id: str, user: User) -> Principal:
         if user_id not in self._outside_groups:
             given = self.actor.given_groups if user_id == self.actor.user_id else ()
-            self._outside_groups[user_id] = [*given, *self.actor.hooks.outside_groups(user_id)]
+            self._outside_groups[user_id] = [
+                *given,
+                *self.actor.declarations.outside_groups(user_id),
+            ]
         groups = [name for name in self._outside_groups[user_id] if name in index.model.groups]
-        return Standing(index, user_id, user, groups)
+        return Principal(index, user_id, user, groups)
 
     def require_super_user(self, deed: str) -> None:
         if self.who is not None:
@@ -111,7 +115,7 @@ class Authority:
             self.require_super_user(f"manage users, groups and levels without an asset {name!r}")
         self.require(action, name)
 
-    def _places(self, who: Standing, name: str) -> Iterator[Place]:
+    def _places(self, who: Principal, name: str) -> Iterator[Location]:
         """Yield every place where the actor needs the right, to use it on `name`.
 
         What this edit added answers to the asset it was put under. What this edit moved answers

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import chain
 
-from ..checking.decision import Standing, decide
+from ..checking.decision import decide
 from ..checking.locations import ExactName, locate, resource_named
+from ..checking.principal import Principal
 from ..model.names import OWN
 from . import reuse
 from .authority import Authority
@@ -18,7 +19,7 @@ Pair = tuple[int | None, int | None]
 _ANY_OTHER_ACTION = "any action,"
 
 
-def first_gain(authority: Authority, before: Standing, after: Standing) -> str | None:
+def first_gain(authority: Authority, before: Principal, after: Principal) -> str | None:
     if before.index is after.index and before.user == after.user:
         return None
     comparison = _Comparison(authority, before, after)
@@ -32,7 +33,7 @@ def first_gain(authority: Authority, before: Standing, after: Standing) -> str |
 
 
 class _Comparison:
-    def __init__(self, authority: Authority, before: Standing, after: Standing) -> None:
+    def __init__(self, authority: Authority, before: Principal, after: Principal) -> None:
         self.authority = authority
         self.draft = authority.draft
         self.before = before

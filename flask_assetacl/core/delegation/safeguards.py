@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from ..checking import rank
-from ..checking.decision import Standing
 from ..checking.index import Index
-from ..checking.source import Wanted
+from ..checking.lookup import Selection
+from ..checking.principal import Principal
 from ..drafts.draft import Result
 from ..model import trees
 from ..model.errors import AccessDenied, PolicyError
@@ -20,10 +20,10 @@ from .authority import Authority
 def check(authority: Authority, result: Result) -> None:
     draft = authority.draft
 
-    def before(id: str) -> Standing:
+    def before(id: str) -> Principal:
         return authority.standing(draft.before, id, draft.stored_user(id))
 
-    def after(id: str) -> Standing:
+    def after(id: str) -> Principal:
         return authority.standing(result.index, id, draft.user(id))
 
     if (actor := authority.who) is not None:
@@ -59,17 +59,17 @@ def _may_change_super_groups(before: Index, after: Index) -> bool:
     )
 
 
-def _has_super_user(authority: Authority, index: Index, find: Callable[[Wanted], Users]) -> bool:
+def _has_super_user(authority: Authority, index: Index, find: Callable[[Selection], Users]) -> bool:
     makes_super = index.inherited[ROOT] & index.admin_allows
     groups = [group for group, rules in index.group_rules.items() if rules & makes_super]
     return any(
         authority.standing(index, id, user).is_super_user
-        for wanted in (Wanted("group", groups), Wanted("asset", [ROOT]))
+        for wanted in (Selection("group", groups), Selection("asset", [ROOT]))
         for id, user in find(wanted).items()
     )
 
 
-def _check_groups(authority: Authority, actor: Standing, after: Index) -> None:
+def _check_groups(authority: Authority, actor: Principal, after: Index) -> None:
     """Keep groups from changing their members' rank.
 
     Members that come from the groups_loader cannot be listed, so this looks at the groups. A deny
@@ -77,12 +77,12 @@ def _check_groups(authority: Authority, actor: Standing, after: Index) -> None:
     """
     before = actor.index
     lacking = [right for right in rank.ranking_rights(actor) if not rank.holds(actor, *right)]
-    has_loader = authority.actor.hooks.groups_loader is not None
+    has_loader = authority.actor.declarations.groups_loader is not None
     regrouped = _with_new_lineage(before, after)
     for group in sorted(before.model.groups.keys() | after.model.groups.keys()):
         exists = [group in index.model.groups for index in (before, after)]
         sides = [
-            Standing.of_group(index, group if there else index.root_group)
+            Principal.of_group(index, group if there else index.root_group)
             for index, there in zip((before, after), exists, strict=True)
         ]
         rights = [(ADMIN, ROOT), *(lacking if group in regrouped else ())]
@@ -102,7 +102,7 @@ def _with_new_lineage(before: Index, after: Index) -> set[str]:
     return changed
 
 
-def _rank_rules(who: Standing, rights: list[tuple[str, str]]) -> list[object]:
+def _rank_rules(who: Principal, rights: list[tuple[str, str]]) -> list[object]:
     return [
         who.spelled_out((who.held(asset) or 0) & who.rules_read_for(action))
         for action, asset in rights

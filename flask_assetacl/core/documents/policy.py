@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import gc
 import os
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from typing import Any
 
 from ..checking.index import Index
-from ..checking.source import Source, Wanted, select_users
+from ..checking.lookup import Selection, select_users
+from ..checking.source import Source
 from ..model.errors import PolicyError
 from ..model.records import NOBODY, User, Users
 from . import files, reader, writer
@@ -27,16 +26,14 @@ class Policy(Source):
     @classmethod
     def from_dict(cls, document: Mapping[str, Any]) -> Policy:
         """Build a policy from a document, or raise `PolicyError` naming what is wrong and where."""
-        with _collector_paused():
-            model, users = reader.read(document)
-            return cls(Index(model), users)
+        model, users = reader.read(document)
+        return cls(Index(model), users)
 
     @classmethod
     def from_file(cls, path: str | os.PathLike[str]) -> Policy:
         """Read a TOML or JSON document."""
         try:
-            with _collector_paused():
-                return cls.from_dict(files.parse(path))
+            return cls.from_dict(files.parse(path))
         except PolicyError as error:
             raise PolicyError(f"{os.fspath(path)}: {error}") from None
 
@@ -55,19 +52,5 @@ class Policy(Source):
     def _look_up(self, user_id: str | None) -> tuple[Index, User]:
         return self._index, NOBODY if user_id is None else self._users.get(user_id, NOBODY)
 
-    def _read(self, wanted: Wanted) -> tuple[Index, Users]:
+    def _read(self, wanted: Selection) -> tuple[Index, Users]:
         return self._index, select_users(self._users, wanted)
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Loading makes many objects and no cycles. Looking for cycles meanwhile doubles its time."""
-    if not gc.isenabled():
-        # Another thread's load may switch it on at any moment, and we must not undo that.
-        yield
-        return
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.enable()

@@ -3,9 +3,9 @@
 import json
 from typing import Any
 
-from ..checking.explanation import effect_of
 from ..model.names import ROOT, USER_PREFIX
 from ..model.records import BARE, Action, Asset, Model, Settings, Users
+from ..model.verdict import effect_of
 from .reader import FORMAT, key_path
 
 

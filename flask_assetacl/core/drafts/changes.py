@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from ..checking.explanation import effect_of
 from ..documents import writer
 from ..model.names import USER_PREFIX
 from ..model.records import BARE, NOBODY, Level, Model, User, Users
+from ..model.verdict import effect_of
 
 
 class Difference(NamedTuple):

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from ..checking import reindex
 from ..checking.index import Index
-from ..checking.source import EVERYONE, Wanted, mentions
+from ..checking.lookup import EVERYONE, Selection, mentions
 from ..model.names import ROOT
 from ..model.records import BARE, NO_RULES, NOBODY, Asset, Model, User, Users
 from . import changes
@@ -34,7 +34,7 @@ class Transaction(ABC):
     last_level_id: int
 
     @abstractmethod
-    def users(self, wanted: Wanted) -> Users:
+    def users(self, wanted: Selection) -> Users:
         """Read users as they were before this edit."""
 
     @abstractmethod
@@ -67,7 +67,7 @@ class Draft:
 
     def stored_user(self, id: str) -> User:
         if id not in self.stored_users:
-            self.stored_users[id] = self.transaction.users(Wanted("user", [id])).get(id, NOBODY)
+            self.stored_users[id] = self.transaction.users(Selection("user", [id])).get(id, NOBODY)
         return self.stored_users[id]
 
     def user(self, id: str) -> User:
@@ -80,7 +80,7 @@ class Draft:
             self.edited_users[id] = User(stored.groups, stored.levels, stored.rules.copy())
         return self.edited_users[id]
 
-    def users(self, wanted: Wanted) -> dict[str, User]:
+    def users(self, wanted: Selection) -> dict[str, User]:
         """Find the users whose records, as edited so far, name a group, a level or an asset."""
         if not wanted.names:
             return {}

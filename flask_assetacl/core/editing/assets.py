@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..checking.locations import is_taken, load_row, resource_named
-from ..checking.source import Wanted
+from ..checking.lookup import Selection
 from ..drafts.draft import listing
 from ..model import limits, names
 from ..model.errors import PolicyError, not_found
@@ -61,7 +61,7 @@ class AssetEdits(EditBase):
             raise PolicyError(f"The users_asset is below {name!r}. Move it out first.")
         for each in doomed:
             authority.require_to_take_away(each)
-        users = draft.users(Wanted("asset", doomed))
+        users = draft.users(Selection("asset", doomed))
         if not cascade:
             if len(doomed) > 1:
                 raise PolicyError(
@@ -139,7 +139,7 @@ class AssetEdits(EditBase):
                 return name
             resource = resource_named(draft.model, authority.resources, name)
             if resource is None:
-                if draft.users(Wanted("asset", [name])):
+                if draft.users(Selection("asset", [name])):
                     return name
                 raise not_found("asset", name, draft.model.assets)
             if row_may_be_gone:
@@ -166,7 +166,7 @@ class AssetEdits(EditBase):
             authority.require_super_user(f"add {name!r} anywhere but where its object is")
 
     def _carrying_rules_or_level(self, assets: list[str]) -> set[str]:
-        users = self._draft.users(Wanted("asset", assets)).values()
+        users = self._draft.users(Selection("asset", assets)).values()
         personal = {name for user in users for name in user.rules}
         stored = ((name, self._stored(name)) for name in assets)
         return {name for name, a in stored if a.rules or a.level is not None or name in personal}

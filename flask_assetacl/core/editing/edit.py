@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ..checking.source import Wanted
+from ..checking.lookup import Selection
 from ..documents import reader, writer
 from ..documents.policy import Policy
 from ..drafts.draft import listing
@@ -49,9 +49,9 @@ class Edit(GroupEdits, AssetEdits):
         if keep_users:
             left = [n for n in old.assets if old.in_tree(n) and n not in new.assets]
             for wanted in (
-                Wanted("group", old.groups.keys() - new.groups.keys()),
-                Wanted("level", [str(id) for id in old.levels.keys() - new.levels.keys()]),
-                Wanted("asset", left),
+                Selection("group", old.groups.keys() - new.groups.keys()),
+                Selection("level", [str(id) for id in old.levels.keys() - new.levels.keys()]),
+                Selection("asset", left),
             ):
                 if stranded := draft.users(wanted):
                     raise PolicyError(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ..checking.source import Wanted
+from ..checking.lookup import Selection
 from ..drafts.draft import listing
 from ..model import names, trees
 from ..model.errors import PolicyError
@@ -29,7 +29,7 @@ class GroupEdits(EditBase):
         if names.group_name(new_name) == old:
             return
         new = self._unused_group(new_name)
-        members = draft.users(Wanted("group", [old]))
+        members = draft.users(Selection("group", [old]))
         model.groups = {
             new if group == old else group: new if parent == old else parent
             for group, parent in model.groups.items()
@@ -61,7 +61,7 @@ class GroupEdits(EditBase):
         for setting in ("guest_group", "default_group"):
             if (needed := getattr(model.settings, setting)) in doomed:
                 raise PolicyError(f"{needed!r} is the {setting}. Change that setting first.")
-        members = draft.users(Wanted("group", doomed))
+        members = draft.users(Selection("group", doomed))
         ruled = self._assets_naming(doomed)
         held = {"subgroups": doomed - {group}, "members": members.keys(), "rules on": ruled}
         if not cascade and any(held.values()):
@@ -182,6 +182,6 @@ class GroupEdits(EditBase):
                 groups.add(model.group(subject))
             else:
                 users.add(user_id)
-        for user_id in users ^ draft.users(Wanted("level", [str(id)])).keys():
+        for user_id in users ^ draft.users(Selection("level", [str(id)])).keys():
             draft.edit_user(user_id).levels ^= {id}
         model.levels[id] = Level(name, frozenset(groups))

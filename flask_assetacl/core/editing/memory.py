@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from ..checking.index import Index
-from ..checking.source import Wanted, mentions, select_users
+from ..checking.lookup import Selection, mentions, select_users
 from ..documents.policy import Policy
 from ..drafts.changes import Change
 from ..drafts.draft import Result, Transaction
@@ -34,7 +34,7 @@ class MemoryStore(Store):
     def _look_up(self, user_id: str | None) -> tuple[Index, User]:
         return self._policy._look_up(user_id)
 
-    def _read(self, wanted: Wanted) -> tuple[Index, Users]:
+    def _read(self, wanted: Selection) -> tuple[Index, Users]:
         return self._policy._read(wanted)
 
     def _changes(self, limit: int, before: int | None) -> list[Change]:
@@ -64,7 +64,7 @@ class _MemoryTransaction(Transaction):
         self.last_level_id = store._last_level_id
         self.written: list[Change] = []
 
-    def users(self, wanted: Wanted) -> Users:
+    def users(self, wanted: Selection) -> Users:
         if wanted.kind in ("all", "user"):
             return select_users(self._users, wanted)
         if wanted.kind not in self._naming:

@@ -9,9 +9,10 @@ from contextvars import ContextVar
 from datetime import UTC, datetime
 from typing import Any
 
-from ..checking.declarations import NO_HOOKS, Hooks, logger
-from ..checking.identity import Identity
-from ..checking.source import EVERYONE, Source
+from ..checking.declarations import NO_DECLARATIONS, Declarations, logger
+from ..checking.identity import Identity, checker_of
+from ..checking.lookup import EVERYONE
+from ..checking.source import Source
 from ..delegation import safeguards
 from ..delegation.authority import SYSTEM, Actor, Authority, System
 from ..documents.policy import Policy
@@ -113,16 +114,18 @@ class Store(Source):
         """Return the id of the change that last added an asset, or 0."""
 
 
-def actor_of(by: Identity | System, hooks: Hooks | None = None) -> Actor:
+def actor_of(by: Identity | System, declarations: Declarations | None = None) -> Actor:
     if by is SYSTEM:
-        return Actor(None, (), hooks or NO_HOOKS)
+        return Actor(None, (), declarations or NO_DECLARATIONS)
     if not isinstance(by, Identity):
         raise TypeError(
             f"by= is an identity, such as current_identity, or SYSTEM; not {brief(by)}."
         )
     if by.user_id is None:
         raise AccessDenied("Denied: A guest cannot change the policy.")
-    return Actor(by.user_id, by._given_groups, hooks or by._hooks)
+    return Actor(
+        by.user_id, checker_of(by).given_groups, declarations or checker_of(by).declarations
+    )
 
 
 def log_lines(result: Result, actor: str | None, last_id: int) -> list[Change]:

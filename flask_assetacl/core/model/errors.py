@@ -5,10 +5,8 @@ from __future__ import annotations
 import difflib
 from collections.abc import Iterable
 from itertools import islice
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from ..checking.explanation import Decision
+from .verdict import Decision
 
 
 class PolicyError(ValueError):
@@ -27,8 +25,6 @@ class AccessDenied(Exception):
     _guest: str | None = None
 
     def __init__(self, decision: Decision | str = "Access is denied.") -> None:
-        from ..checking.explanation import Decision
-
         super().__init__(decision)
         self.decision = Decision(False, decision) if isinstance(decision, str) else decision
 

@@ -10,7 +10,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from ...core.checking.decision import decide
-from ...core.checking.identity import Identity
+from ...core.checking.identity import Identity, checker_of
 from ...core.checking.locations import is_taken
 from ...core.model.errors import UsageError
 from ...core.model.names import OWN
@@ -57,9 +57,9 @@ class _Rows:
         mapper = getattr(sa.inspect(entity, raiseerr=False), "mapper", None)
         if mapper is None:
             raise TypeError(f"A filter takes a mapped class or an alias of one, not {entity!r}.")
-        resources = identity._hooks.resources
+        resources = checker_of(identity).resources
         self.column = cache(partial(Column, entity))
-        self.who = identity._who
+        self.who = checker_of(identity).who
         self.index = self.who.index
         self.resource = resources.of_class(mapper.class_)
         for other in mapper.self_and_descendants:

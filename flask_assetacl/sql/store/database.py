@@ -13,7 +13,7 @@ import sqlalchemy as sa
 from sqlalchemy.exc import DBAPIError, OperationalError, ProgrammingError
 from sqlalchemy.pool import StaticPool
 
-from ...core.checking.source import Wanted
+from ...core.checking.lookup import Selection
 from ...core.model.errors import UsageError
 from ...core.model.records import User
 from . import connections, reading, schema
@@ -81,7 +81,7 @@ class Database:
         """Let no allowance for staleness hide an edit that this worker has just made."""
         self._expired_at = monotonic()
 
-    def read(self, wanted: Wanted) -> tuple[Snapshot, dict[str, User]]:
+    def read(self, wanted: Selection) -> tuple[Snapshot, dict[str, User]]:
         started = monotonic()
         snapshot, users = self.run(lambda c: reading.read(c, self.snapshot, wanted))
         # A slower thread may put back an older snapshot; the next request's token mends that.

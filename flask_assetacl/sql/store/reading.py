@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import sqlalchemy as sa
 
 from ...core.checking.index import Index
-from ...core.checking.source import Wanted
+from ...core.checking.lookup import Selection
 from ...core.model.names import is_storable
 from ...core.model.records import Model, User
 from . import encoding, schema
@@ -21,7 +21,7 @@ T = TypeVar("T")
 Select = Any
 
 CACHED_GRANTS = 20_000
-NO_USERS = Wanted("user")
+NO_USERS = Selection("user")
 
 _BATCH = 500
 _NO_NAME = sa.literal_column("''", Name)
@@ -67,7 +67,7 @@ class Snapshot:
 
 
 def read(
-    connection: sa.Connection, base: Snapshot | None, wanted: Wanted, *, locked: bool = False
+    connection: sa.Connection, base: Snapshot | None, wanted: Selection, *, locked: bool = False
 ) -> tuple[Snapshot, dict[str, User]]:
     """Bring `base` up to date and read some users.
 
@@ -110,7 +110,9 @@ def read(
     return snapshot, encoding.users_from(model, found_grants)
 
 
-def read_locked_users(connection: sa.Connection, model: Model, wanted: Wanted) -> dict[str, User]:
+def read_locked_users(
+    connection: sa.Connection, model: Model, wanted: Selection
+) -> dict[str, User]:
     """Read users while holding the write lock, when several statements see the same data."""
 
     def rows(statement: Select, names: Sequence[str]) -> Iterator[Any]:
@@ -131,7 +133,7 @@ def batches(items: Sequence[T]) -> Iterator[Sequence[T]]:
     return (items[start : start + _BATCH] for start in range(0, len(items), _BATCH))
 
 
-def _is_any(wanted: Wanted, names: list[str]) -> bool:
+def _is_any(wanted: Selection, names: list[str]) -> bool:
     return wanted.kind == "all" or bool(names)
 
 

@@ -10,7 +10,7 @@ from weakref import WeakKeyDictionary
 import sqlalchemy as sa
 
 from ...core.checking.index import Index
-from ...core.checking.source import Wanted
+from ...core.checking.lookup import Selection
 from ...core.drafts.changes import Change
 from ...core.drafts.draft import Transaction
 from ...core.editing.store import Store
@@ -62,7 +62,7 @@ class SQLStore(Store):
             user = NOBODY if user_id is None else snapshot.users.get(user_id)
             if user is not None and database.is_current(snapshot, self._max_staleness):
                 return snapshot.index, user
-        wanted = Wanted("user", () if user_id is None else (user_id,))
+        wanted = Selection("user", () if user_id is None else (user_id,))
         snapshot, users = self._read_snapshot(database, wanted)
         if user_id is None:
             return snapshot.index, NOBODY
@@ -70,12 +70,12 @@ class SQLStore(Store):
         snapshot.remember(user_id, user)
         return snapshot.index, user
 
-    def _read(self, wanted: Wanted) -> tuple[Index, Users]:
+    def _read(self, wanted: Selection) -> tuple[Index, Users]:
         snapshot, users = self._read_snapshot(self._database(), wanted)
         return snapshot.index, users
 
     def _read_snapshot(
-        self, database: Database, wanted: Wanted
+        self, database: Database, wanted: Selection
     ) -> tuple[reading.Snapshot, dict[str, User]]:
         if (joined := joining.current(database)) is None:
             return database.read(wanted)

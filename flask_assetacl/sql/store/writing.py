@@ -9,7 +9,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from ...core.checking.source import Wanted
+from ...core.checking.lookup import Selection
 from ...core.drafts.changes import Change
 from ...core.drafts.draft import Result, Transaction
 from ...core.editing.store import log_lines
@@ -40,7 +40,7 @@ class SQLTransaction(Transaction):
         self.token = secrets.token_hex(16)
         self.written: list[Change] = []
 
-    def users(self, wanted: Wanted) -> Users:
+    def users(self, wanted: Selection) -> Users:
         users = reading.read_locked_users(self._connection, self.index.model, wanted)
         self._read_users.update(users)
         return users

@@ -232,11 +232,6 @@ def test_damaged_bytes_are_refused_or_are_a_policy(tmp_path, suffix, at, cut, in
     assert message.startswith(str(path))
 
 
-@pytest.mark.parametrize("switch", [gc.disable, gc.enable])
-def test_loading_leaves_the_garbage_collector_as_it_was(load, switch):
-    switch()
-    load(TOML)
-    with pytest.raises(PolicyError):
-        load("nonsense")
-    assert gc.isenabled() == (switch is gc.enable)
-    gc.enable()
+def test_loading_never_switches_the_garbage_collector_off(load, monkeypatch):
+    monkeypatch.setattr(gc, "disable", lambda: pytest.fail("The collector belongs to the host."))
+    assert load(TOML).identity().is_guest

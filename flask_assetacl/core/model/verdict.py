@@ -1,0 +1,38 @@
+"""What a check answers with, when asked why."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True)
+class Rule:
+    """One stored rule. `subject` is a group's name or "user:<id>"; `effect` "allow" or "deny"."""
+
+    asset: str
+    subject: str
+    action: str
+    effect: str
+
+
+@dataclass(frozen=True, slots=True)
+class Decision:
+    """An answer that is truthy when access is allowed, with its reason.
+
+    `path` lists the assets from the root down, and `rule` is the one that decided, if any did.
+    """
+
+    allowed: bool
+    reason: str
+    action: str | None = None
+    asset: str | None = None
+    rule: Rule | None = None
+    path: tuple[str, ...] = ()
+
+    def __bool__(self) -> bool:
+        return self.allowed
+
+    def __str__(self) -> str:
+        return self.reason
+
+
+def effect_of(allowed: bool) -> str:
+    return "allow" if allowed else "deny"
