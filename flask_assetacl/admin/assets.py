@@ -17,7 +17,7 @@ from ..core.model import names, trees
 from ..core.model.errors import UsageError
 from ..core.model.names import ADMIN, ROOT, USER_PREFIX
 from ..core.model.records import BARE
-from .forms import done, edit, fingerprint, form_page, page_of, render, require_unchanged
+from ..pages.forms import done, edit, fingerprint, form_page, page_of, render, require_unchanged
 from .results import actions_for, result_for
 from .viewer import Branch, Viewer
 
@@ -27,7 +27,7 @@ _MOST_OBJECTS = 100
 
 def assets() -> ResponseReturnValue:
     viewer, text = Viewer(), request.args.get("q", "").strip()
-    return render("assets", viewer=viewer, text=text, page=page_of(matching(viewer, text)))
+    return render("admin/assets", viewer=viewer, text=text, page=page_of(matching(viewer, text)))
 
 
 def matching(viewer: Viewer, text: str) -> Iterator[Branch]:
@@ -91,7 +91,7 @@ def asset() -> ResponseReturnValue:
         who = personal.get(subject) or Principal.of_group(viewer.index, subject)
         results[subject] = [result_for(viewer, who, subject, place, action) for action in actions]
     return form_page(
-        "asset",
+        "admin/asset",
         submit,
         viewer=viewer,
         name=name,

@@ -9,9 +9,10 @@ from flask.typing import ResponseReturnValue
 
 from ..core.checking.identity import Identity
 from ..core.model.errors import UsageError
+from ..pages import forms
 from ..web.guards import StatusGuard, require_login
 from ..web.links import can_access
-from . import assets, editor, forms, groups, levels, log, rights, sites, users, why
+from . import assets, editor, groups, levels, log, rights, sites, users, why
 from .directory import DIRECTORY, Directory, SearchUsers, UserName
 
 SECTIONS = {
@@ -40,7 +41,8 @@ def create_blueprint(
         __name__,
         url_prefix="/access",
         template_folder="templates",
-        static_folder="static",
+        static_folder="../pages/static",
+        static_url_path="/static",
     )
     setattr(blueprint, DIRECTORY, Directory(search_users, user_name))
     require_login.protect(blueprint)

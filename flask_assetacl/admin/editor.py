@@ -14,9 +14,9 @@ from ..core.model.errors import PolicyError, brief
 from ..core.model.names import USER_PREFIX
 from ..core.model.records import BARE, NOBODY, Model, User
 from ..core.model.verdict import effect_of
+from ..pages.forms import done, edit, fingerprint, form_page, render, require_unchanged
 from ..web.state import get_app, state_of
 from .effects import effects_of
-from .forms import done, edit, fingerprint, form_page, render, require_unchanged
 from .results import actions_for, result_for
 from .viewer import Viewer
 
@@ -28,7 +28,7 @@ def rules() -> ResponseReturnValue:
     editor = _Editor(Viewer(), request.args.get("asset", ""), request.args.get("subject", ""))
     viewer, place, subject = editor.viewer, editor.place, editor.subject
     results = {a: result_for(viewer, editor.who, subject, place, a) for a in editor.actions}
-    return form_page("rules", editor.submit, viewer=viewer, editor=editor, results=results)
+    return form_page("admin/rules", editor.submit, viewer=viewer, editor=editor, results=results)
 
 
 class _Editor:
@@ -74,7 +74,9 @@ class _Editor:
             return done("Nothing was changed.", ".rules", asset=self.name, subject=self.subject)
         actions = sorted({*self.actions, *changes})
         effects = effects_of(self.viewer, result, self.place, self.subject, actions)
-        return render("review", viewer=self.viewer, editor=self, changes=changes, effects=effects)
+        return render(
+            "admin/review", viewer=self.viewer, editor=self, changes=changes, effects=effects
+        )
 
     def _changes(self) -> dict[str, str]:
         form = request.form

@@ -6,7 +6,7 @@ from flask import request
 from flask.typing import ResponseReturnValue
 
 from ..core.model.errors import AccessDenied, PolicyError
-from .forms import done, edit, fingerprint, form_page, require_unchanged
+from ..pages.forms import done, edit, fingerprint, form_page, require_unchanged
 from .viewer import Viewer
 
 
@@ -19,7 +19,7 @@ def groups() -> ResponseReturnValue:
             tx.add_group(name, viewer.group_or_404(request.form["parent"]))
         return done(f"Added the group {name}.", ".groups")
 
-    return form_page("groups", add, viewer=viewer)
+    return form_page("admin/groups", add, viewer=viewer)
 
 
 def group() -> ResponseReturnValue:

@@ -10,7 +10,7 @@ from flask.typing import ResponseReturnValue
 from ..core.checking.lookup import Selection
 from ..core.model.names import USER_PREFIX
 from ..core.model.records import Level
-from .forms import done, edit, fingerprint, form_page, require_unchanged
+from ..pages.forms import done, edit, fingerprint, form_page, require_unchanged
 from .viewer import Viewer
 
 
@@ -27,7 +27,7 @@ def levels() -> ResponseReturnValue:
         (id, level.name, sorted(filter(viewer.sees_group, level.groups)))
         for id, level in sorted(viewer.model.levels.items())
     ]
-    return form_page("levels", add, viewer=viewer, rows=rows)
+    return form_page("admin/levels", add, viewer=viewer, rows=rows)
 
 
 def level(id: int) -> ResponseReturnValue:
@@ -53,7 +53,9 @@ def level(id: int) -> ResponseReturnValue:
         return done(f"{verb} the view level {shown.name}.", ".levels")
 
     seen = _fingerprint(shown, users)
-    return form_page("level", submit, viewer=viewer, id=id, level=shown, users=users, seen=seen)
+    return form_page(
+        "admin/level", submit, viewer=viewer, id=id, level=shown, users=users, seen=seen
+    )
 
 
 def _fingerprint(level: Level | None, users: Iterable[str]) -> str:

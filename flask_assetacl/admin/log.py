@@ -13,12 +13,12 @@ from flask.typing import ResponseReturnValue
 
 from ..core.drafts.changes import Change
 from ..core.model.names import USER_PREFIX
+from ..pages.forms import PAGE_SIZE, Page, render
 from ..sites import checks
 from ..sites.vocabulary import PREFIX
 from ..web.state import get_app, state_of
 from . import rights
 from .assets import is_administered
-from .forms import PAGE_SIZE, Page, render
 from .viewer import Viewer
 
 # A page may come out short rather than search a long log to its end.
@@ -35,7 +35,7 @@ def log() -> ResponseReturnValue:
     viewer = Viewer()
     before = request.args.get("start", type=int)
     before = None if before is None else min(max(before, 0), 2**62)
-    return render("log", viewer=viewer, page=_page(viewer, before))
+    return render("admin/log", viewer=viewer, page=_page(viewer, before))
 
 
 def _page(viewer: Viewer, before: int | None) -> Page[_Line]:

@@ -9,9 +9,9 @@ from ..core.checking.locations import ExactName
 from ..core.checking.principal import Principal
 from ..core.model.names import ADMIN, SITES, USER_PREFIX
 from ..core.model.records import NOBODY
+from ..pages.forms import done, edit, form_page, page_of, render
 from ..sites import checks, editing
 from ..sites.vocabulary import ALL, PREFIX, ROLES, AllSites, is_site
-from .forms import done, edit, form_page, page_of, render
 from .viewer import Viewer
 
 
@@ -19,7 +19,7 @@ def sites() -> ResponseReturnValue:
     viewer, text = Viewer(), request.args.get("q", "").strip()
     titled = ((id, viewer.title_of(PREFIX + id)) for id in checks.ids("admin"))
     found = (row for row in titled if text.casefold() in "\n".join(row).casefold())
-    return render("sites", text=text, page=page_of(found))
+    return render("admin/sites", text=text, page=page_of(found))
 
 
 def site(site_id: str) -> ResponseReturnValue:
@@ -57,7 +57,7 @@ def _roles(viewer: Viewer, site_id: str | AllSites, asset: str) -> ResponseRetur
         # They may have given up their own role.
         if checks.has_access("admin", site_id):
             return done("Saved the roles.", ".site", site_id=site_id)
-        return render("left_site")
+        return render("admin/left_site")
 
     holders = checks.holders(site_id)
     users = viewer.users(
@@ -67,7 +67,7 @@ def _roles(viewer: Viewer, site_id: str | AllSites, asset: str) -> ResponseRetur
     visible = (h for h in holders if h.subject in subjects or viewer.sees_group(h.subject))
     guest_groups = Principal(viewer.index, None, NOBODY).groups()
     return form_page(
-        "site",
+        "admin/site",
         submit,
         viewer=viewer,
         title="all sites" if site_id is ALL else viewer.title_of(asset),

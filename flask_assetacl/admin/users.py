@@ -11,7 +11,7 @@ from flask.typing import ResponseReturnValue
 
 from ..core.checking.principal import Principal
 from ..core.model.errors import AccessDenied
-from .forms import (
+from ..pages.forms import (
     PAGE_SIZE,
     Page,
     done,
@@ -35,7 +35,7 @@ def users() -> ResponseReturnValue:
     viewer, text = Viewer(), request.args.get("q", "").strip()
     rows = list(islice(_found(viewer, text), PAGE_SIZE + 1))
     page = Page(rows[:PAGE_SIZE], rows[-1].offset if len(rows) > PAGE_SIZE else None)
-    return render("users", viewer=viewer, page=page, text=text)
+    return render("admin/users", viewer=viewer, page=page, text=text)
 
 
 def _found(viewer: Viewer, text: str) -> Iterator[_Row]:
@@ -75,7 +75,7 @@ def user() -> ResponseReturnValue:
         return done(f"Saved the groups of {name}.", ".users")
 
     return form_page(
-        "user",
+        "admin/user",
         save,
         viewer=viewer,
         id=id,

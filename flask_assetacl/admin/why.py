@@ -14,8 +14,8 @@ from ..core.model import names
 from ..core.model.errors import PolicyError, brief
 from ..core.model.names import OWN, USER_PREFIX
 from ..core.model.records import NOBODY
+from ..pages.forms import PAGE_SIZE, render
 from .assets import is_administered, matching
-from .forms import PAGE_SIZE, render
 from .results import known_actions
 from .viewer import Viewer
 
@@ -28,11 +28,11 @@ def why() -> ResponseReturnValue:
         "assets": [branch.name for branch in islice(matching(viewer, ""), PAGE_SIZE)],
     }
     if not request.args.get("action"):
-        return render("why", **context)
+        return render("admin/why", **context)
     try:
-        return render("why", **context, **_answer(viewer))
+        return render("admin/why", **context, **_answer(viewer))
     except PolicyError as mistake:
-        return render("why", **context, error=str(mistake)), 400
+        return render("admin/why", **context, error=str(mistake)), 400
 
 
 def _answer(viewer: Viewer) -> dict[str, Any]:

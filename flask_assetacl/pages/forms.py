@@ -69,7 +69,7 @@ def done(message: str, endpoint: str, /, **values: Any) -> ResponseReturnValue:
 
 
 def render(template: str, /, **context: Any) -> str:
-    return render_template(f"assetacl/admin/{template}.html", **{"typed": None, **context})
+    return render_template(f"assetacl/{template}.html", **{"typed": None, **context})
 
 
 def form_page(

@@ -1,0 +1,1 @@
+"""What the management pages and the sharing pages are both made of."""
