@@ -42,7 +42,7 @@ def group() -> ResponseReturnValue:
     if parent is not None and not viewer.sees_group(parent):
         parents = []
     return form_page(
-        "group", submit, name=name, parent=parent, parents=parents, seen=fingerprint(parent)
+        "admin/group", submit, name=name, parent=parent, parents=parents, seen=fingerprint(parent)
     )
 
 
