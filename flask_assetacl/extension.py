@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
-from typing import Any, TypeVar
+from typing import Any, TypeVar, overload
 from weakref import WeakSet
 
 from flask import Blueprint, Flask, has_app_context, has_request_context
@@ -30,6 +30,7 @@ from .web.state import EXTENSION, AppState, Loaders, get_app, state_of
 
 T = TypeVar("T")
 IdLoaderT = TypeVar("IdLoaderT", bound=Callable[[Any], UserId])
+UserLoaderT = TypeVar("UserLoaderT", bound=Callable[[], object])
 GroupsLoaderT = TypeVar("GroupsLoaderT", bound=Callable[[str], Iterable[str]])
 
 
@@ -64,6 +65,25 @@ class AssetACL:
         app.register_blueprint(Blueprint(EXTENSION, denial.__name__, template_folder="templates"))
         app.jinja_env.globals.update(current_identity=current_identity, can_access=can_access)
         app.cli.add_command(commands)
+
+    @overload
+    def current_user_loader(self, scope: Blueprint, /) -> Callable[[UserLoaderT], UserLoaderT]: ...
+
+    @overload
+    def current_user_loader(self, scope: UserLoaderT, /) -> UserLoaderT: ...
+
+    def current_user_loader(self, scope: Any, /) -> Any:
+        """Register who is asking, in place of Flask-Login: in a blueprint, or bare for the app.
+
+        The function returns a user object, a user id, an `Identity`, or None for a guest.
+        """
+        blueprint = scope if isinstance(scope, Blueprint) else None
+
+        def register(loader: UserLoaderT) -> UserLoaderT:
+            self._loaders.set_user_loader(blueprint, loader)
+            return loader
+
+        return register(scope) if blueprint is None else register
 
     def user_id_loader(self, loader: IdLoaderT) -> IdLoaderT:
         """Register how to get a user's stable id, where `get_id()` is not it."""

@@ -9,10 +9,11 @@ from flask import Flask, g, request, request_started, request_tearing_down
 from flask.testing import FlaskClient
 from flask_login import UserMixin
 
+from .core.checking.identity import Identity
 from .core.model.errors import UsageError
 from .core.model.names import UserId, user_key
 from .web.audit import routed, served_methods
-from .web.current import request_cache, request_identity
+from .web.current import request_cache
 from .web.links import link_to
 
 __all__ = ["access_table", "as_groups", "as_guest", "as_user"]
@@ -33,9 +34,10 @@ class _StandIn(UserMixin):  # type: ignore[misc]
 
 
 def as_user(app: Flask, user: object) -> FlaskClient:
-    """Return a test client that is logged in as one of the app's user objects, or by user id.
+    """Return a test client that is logged in as a user object, a user id or an `Identity`.
 
     For an id, `current_user` is what the app's `user_loader` finds, or else a stand-in.
+    Where a `current_user_loader` applies, this user replaces its answer.
     """
     if user is None:
         raise TypeError("as_user takes a user or an id. For nobody, use as_guest.")
@@ -62,16 +64,22 @@ def access_table(clients: Mapping[str, FlaskClient], /, **view_args: Any) -> dic
         if _ENVIRON_KEY not in client.environ_base:
             raise TypeError(f"The client {label!r} is not from as_user, as_groups or as_guest.")
         app = client.application
-        with app.app_context(), app.test_request_context(environ_base=client.environ_base):
-            _become(app)
+        with app.app_context(), app.test_request_context():
+            identity = _identity_of(app, client.environ_base[_ENVIRON_KEY])
             for rule, route in routed(app):
                 given = {name: view_args[name] for name in rule.arguments if name in view_args}
                 given.update(rule.defaults or {})
                 for method in () if route.is_static else served_methods(rule):
                     admitted = table.setdefault(f"{method} {rule.rule}", [])
-                    if link_to(app, rule.endpoint, method, given).is_open(app, request_identity()):
+                    if link_to(app, rule.endpoint, method, given).is_open(app, identity):
                         admitted.append(label)
     return table
+
+
+def _identity_of(app: Flask, person: Any) -> Identity:
+    """Ask none of the app's loaders: there is no request for them to read."""
+    user = _log_in(app, person)
+    return request_cache().identity_from(lambda: user)
 
 
 def _client(app: Flask, person: _Person) -> FlaskClient:
@@ -85,19 +93,30 @@ def _client(app: Flask, person: _Person) -> FlaskClient:
 def _become(app: Flask, **extra: Any) -> None:
     _forget_login(app)
     person: _Person = request.environ.get(_ENVIRON_KEY, _Person())
-    user = person.user
-    if user is None:
+    if person.user is None:
         return
     cache = request_cache()
-    if isinstance(user, UserId):
-        id = user_key(user)
-        load = app.login_manager.user_callback  # type: ignore[attr-defined]
-        user = (load(id) if load else None) or _StandIn(id)
-    if isinstance(user, _StandIn):
-        cache.user, cache.user_id, cache.given_groups = user, user.id, person.groups
+    user = _log_in(app, person)
+    if isinstance(user, Identity) or cache.user_loader() is not None:
+        cache.test_loader = lambda: user
     elif not hasattr(user, "is_authenticated"):
         raise UsageError(f"as_user takes a Flask-Login user or an id, not {user!r}.")
-    g._login_user = user
+
+
+def _log_in(app: Flask, person: _Person) -> Any:
+    """Make the person Flask-Login's user, and return what a loader would give for them."""
+    given = person.user
+    user = given.user_id if isinstance(given, Identity) else given
+    if isinstance(user, UserId):
+        id = user_key(user)
+        load = getattr(getattr(app, "login_manager", None), "user_callback", None)
+        user = (load(id) if load else None) or _StandIn(id)
+    if isinstance(user, _StandIn):
+        cache = request_cache()
+        cache.user, cache.user_id, cache.given_groups = user, user.id, person.groups
+    if user is not None:
+        g._login_user = user
+    return given if isinstance(given, Identity) else user
 
 
 def _forget_login(app: Flask, **extra: Any) -> None:

@@ -12,9 +12,9 @@ from ..core.checking.checker import Checker
 from ..core.checking.identity import Identity
 from ..core.checking.locations import Rows
 from ..core.editing.store import latest_edit
-from ..core.model.errors import UsageError
-from ..core.model.names import user_key
-from .state import AppState, get_app, state_of
+from ..core.model.errors import UsageError, brief
+from ..core.model.names import UserId, user_key
+from .state import AppState, UserLoader, get_app, state_of
 
 get_request = request._get_current_object  # type: ignore[attr-defined]
 _get_user = current_user._get_current_object
@@ -25,14 +25,16 @@ _NOT_LOADED = object()
 class RequestCache:
     """Lives on the request rather than on `g`, which two requests can share."""
 
-    __slots__ = ("edit", "given_groups", "identities", "rows", "state", "user", "user_id")
+    user: object = _NOT_LOADED
+    user_id: str | None = None
+    edit: object = None
+    is_in_loader = False
+    # Set by the test helpers: groups for a made-up user, and what replaces the app's loader.
+    given_groups: tuple[str, ...] = ()
+    test_loader: UserLoader | None = None
 
     def __init__(self, state: AppState) -> None:
         self.state = state
-        self.user: object = _NOT_LOADED
-        self.user_id: str | None = None
-        self.given_groups: tuple[str, ...] = ()
-        self.edit: object = None
         self.identities: dict[str | None, Identity] = {}
         self.rows: Rows = {}
 
@@ -54,10 +56,50 @@ class RequestCache:
     def follow(self, user: Any) -> None:
         user_id = None
         if user is not None and user.is_authenticated and getattr(user, "is_active", True):
-            load_id = self.state.loaders.user_id
-            loaded = user.get_id() if load_id is None else load_id(user)
-            user_id = loaded if type(loaded) is str and loaded else user_key(loaded)
+            user_id = self._id_of(user)
         self.user, self.user_id, self.given_groups = user, user_id, ()
+
+    def user_loader(self) -> UserLoader | None:
+        """Not kept: a URL converter may ask before the request has a blueprint."""
+        return self.test_loader or self.state.loaders.user_loader(
+            get_app(), get_request().blueprints
+        )
+
+    def identity_from(self, loader: UserLoader) -> Identity:
+        if self.is_in_loader:
+            raise UsageError(
+                "A current_user_loader cannot use current_identity, which it defines. "
+                "Use acl.identity(user_id)."
+            )
+        self.is_in_loader = True
+        try:
+            user: Any = loader()
+            while isinstance(user, LocalProxy):
+                user = user._get_current_object()
+        finally:
+            self.is_in_loader = False
+        if isinstance(user, Identity):
+            return user
+        # False is what Flask-HTTPAuth keeps for wrong credentials on an optional login.
+        if user is None or user is False:
+            return self.identity(None)
+        if isinstance(user, UserId):
+            return self.identity(user_key(user))
+        if user is self.user:
+            return self.identity(self.user_id)
+        if not (getattr(user, "is_authenticated", True) and getattr(user, "is_active", True)):
+            return self.identity(None)
+        if self.state.loaders.user_id is None and not hasattr(user, "get_id"):
+            raise UsageError(
+                f"The current user is {brief(user)}, which has no get_id(). Return the user's id "
+                "from the current_user_loader, or register a user_id_loader."
+            )
+        return self.identity(self._id_of(user))
+
+    def _id_of(self, user: Any) -> str:
+        load_id = self.state.loaders.user_id
+        loaded = user.get_id() if load_id is None else load_id(user)
+        return loaded if type(loaded) is str and loaded else user_key(loaded)
 
 
 def request_cache() -> RequestCache:
@@ -70,13 +112,17 @@ def request_cache() -> RequestCache:
 
 def request_identity() -> Identity:
     cache = request_cache()
+    may_have_loader = cache.state.loaders.has_user_loader or cache.test_loader
+    if may_have_loader and (loader := cache.user_loader()) is not None:
+        return cache.identity_from(loader)
     try:
         user = _get_user()
     except AttributeError:
         if hasattr(app := get_app(), "login_manager"):
             raise
         raise UsageError(
-            f"The app {app.name!r} needs Flask-Login: call LoginManager(app)."
+            f"The app {app.name!r} needs Flask-Login: call LoginManager(app). "
+            "Or say who is asking with @acl.current_user_loader."
         ) from None
     if user is not cache.user:
         cache.follow(user)

@@ -15,7 +15,7 @@ from werkzeug.exceptions import Forbidden, HTTPException, NotFound, Unauthorized
 from ..core.checking.identity import Identity
 from ..core.model.errors import AccessDenied, UsageError
 from .base_guard import GUEST_RESPONSES
-from .current import request_identity
+from .current import request_cache, request_identity
 from .next_url import is_on_this_site, local_part
 from .signals import access_denied
 from .state import get_app
@@ -35,7 +35,8 @@ def respond(denial: AccessDenied) -> Response:
         return _through_handler(app, NotFound())
     if not identity.is_guest or (denial._guest or guest_response(app)) == "forbid":
         return _forbidden(app)
-    if _wants_json(app):
+    # Under a loader the login page would not help, and it writes to the session.
+    if request_cache().user_loader() is not None or _wants_json(app):
         return _unauthorized(app)
     manager: Any = app.login_manager  # type: ignore[attr-defined]
     if manager.unauthorized_callback is not None:
@@ -114,7 +115,7 @@ def _unauthorized(app: Flask) -> Response:
     handled = _call(app, "handle_http_exception", error)
     response = app.make_response(handled)
     # A handler written for browsers may send everyone to the login page.
-    if handled is error or 300 <= response.status_code < 400:
+    if handled is error or (300 <= response.status_code < 400 and _wants_json(app)):
         response = _as_json(error, "Log in to use this.")
     _challenge(app, response)
     return response

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import inspect
+from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from typing import Any
+from weakref import WeakKeyDictionary
 
-from flask import Flask, current_app
+from flask import Blueprint, Flask, current_app
 
 from ..core.checking.checker import Checker
 from ..core.checking.declarations import Declarations
@@ -16,7 +18,7 @@ from ..core.checking.source import Source
 from ..core.delegation.authority import System
 from ..core.editing.edit import Edit
 from ..core.editing.store import Store, actor_of
-from ..core.model.errors import UsageError
+from ..core.model.errors import UsageError, brief
 from ..core.model.names import UserId
 
 EXTENSION = "assetacl"
@@ -25,10 +27,40 @@ EXTENSION = "assetacl"
 get_app = current_app._get_current_object  # type: ignore[attr-defined]
 
 
+UserLoader = Callable[[], object]
+
+
 class Loaders:
     """How the app tells who is asking."""
 
-    user_id: Callable[[Any], UserId] | None = None
+    def __init__(self) -> None:
+        self.user_id: Callable[[Any], UserId] | None = None
+        self.has_user_loader = False
+        self._for_app: UserLoader | None = None
+        self._for_blueprint: WeakKeyDictionary[object, UserLoader] = WeakKeyDictionary()
+
+    def set_user_loader(self, blueprint: Blueprint | None, loader: UserLoader) -> None:
+        # An app is callable too.
+        if not callable(loader) or isinstance(loader, Flask):
+            raise TypeError(
+                f"current_user_loader takes a Blueprint or a function, not {brief(loader)}. "
+                "For the whole app, write it without parentheses."
+            )
+        if inspect.iscoroutinefunction(loader):
+            raise TypeError("A check cannot await a current_user_loader. Give a plain function.")
+        if blueprint is None:
+            self._for_app = loader
+        else:
+            self._for_blueprint[blueprint] = loader
+        self.has_user_loader = True
+
+    def user_loader(self, app: Flask, innermost_first: Iterable[str]) -> UserLoader | None:
+        """Return the loader that applies inside these blueprints, or None for Flask-Login."""
+        for name in innermost_first:
+            blueprint = app.blueprints.get(name)
+            if blueprint is not None and blueprint in self._for_blueprint:
+                return self._for_blueprint[blueprint]
+        return self._for_app
 
 
 @dataclass(slots=True)
