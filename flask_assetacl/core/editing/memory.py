@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import copy
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -14,6 +13,7 @@ from ..documents.policy import Policy
 from ..drafts.changes import Change
 from ..drafts.draft import Result, Transaction
 from ..model.errors import UsageError, brief
+from ..model.locks import WorkerLock
 from ..model.records import NOBODY, User, Users
 from .store import Store, log_lines
 
@@ -29,7 +29,7 @@ class MemoryStore(Store):
         self._policy = policy
         self._last_level_id = max(policy._index.model.levels, default=0)
         self._log: list[Change] = []
-        self._lock = threading.Lock()
+        self._lock = WorkerLock()
 
     def _look_up(self, user_id: str | None) -> tuple[Index, User]:
         return self._policy._look_up(user_id)
