@@ -10,13 +10,34 @@ from typing import Any
 
 from ...core.checking import reindex
 from ...core.checking.index import Index
-from ...core.documents import writer
+from ...core.documents import reader, writer
 from ...core.drafts import changes
-from ...core.model.errors import PolicyError
-from ...core.model.records import NO_RULES, Action, Asset, Level, Model, Settings, User
+from ...core.model.errors import PolicyError, brief
+from ...core.model.names import ROOT
+from ...core.model.records import NO_RULES, Asset, Level, Model, Settings, User
 
 Entry = tuple[str, str, str | None]
 Grant = tuple[str, str, str, str, int]
+
+# Each kind of entry, with its keys and their types. Whatever else is stored might be a limit on
+# access that this release would overlook, and erase with its next edit.
+_KEYS: dict[str, dict[str, type]] = {
+    "settings": {
+        "guest_group": str,
+        "default_group": str,
+        "unknown_assets": str,
+        "admin_implies_all": bool,
+        "users_asset": str,
+    },
+    "group": {"parent": str},
+    "level": {"name": str, "groups": list},
+    "action": {"title": str, "implies": list, "grants": list},
+    "asset": {"parent": str, "title": str, "level": int, "item": bool, "rules": list},
+}
+
+
+class _Unreadable(PolicyError):
+    """Its message already says what to do."""
 
 
 def to_json(value: object) -> str | None:
@@ -55,41 +76,88 @@ def index_from(base: Index | None, entries: Sequence[Entry]) -> Index:
     model = Model(Settings(), {}, {}, {}, {}) if base is None else base.model.copy()
     try:
         for kind, name, text in entries:
-            _apply(model, kind, name, from_json(text))
+            _apply(model, kind, name, _definition(kind, name, text))
+        _check_settings(model)
         if base is None:
             return Index(model)
         return reindex.updated(base, model, [name for kind, name, _ in entries if kind == "asset"])
+    except _Unreadable:
+        raise
     except (LookupError, TypeError, ValueError) as error:
         raise damaged(repr(error)) from error
 
 
 def damaged(detail: str) -> PolicyError:
-    return PolicyError(
+    return _Unreadable(
         f"The flask-assetacl tables do not hold a valid policy ({detail}). "
         "Were they changed by hand? Restore them from a backup."
     )
+
+
+def unknown(detail: str) -> PolicyError:
+    return _Unreadable(
+        f"The flask-assetacl tables hold {detail}, which this release does not know. "
+        "If a newer release wrote it, run `pip install --upgrade` on flask-assetacl here. "
+        "If the tables were changed by hand, restore them from a backup."
+    )
+
+
+def _definition(kind: str, name: str, text: str | None) -> Any:
+    if kind not in _KEYS or (kind == "settings" and name):
+        raise unknown(f"the entry {brief(name)} of the kind {brief(kind)}")
+    if text is None:
+        return None
+    value = json.loads(text)
+    if type(value) is not dict:
+        raise unknown(f"{brief(value)} as the {kind} {brief(name)}")
+    types = _KEYS[kind]
+    for key, held in value.items():
+        if type(held) is not types.get(key):
+            raise unknown(f"the key {brief(key)} with {brief(held)} in the {kind} {brief(name)}")
+    return value
+
+
+def _check_settings(model: Model) -> None:
+    if (choice := model.settings.unknown_assets) not in ("deny", "inherit"):
+        raise unknown(f"the setting unknown_assets = {brief(choice)}")
+    reader.read_settings(model, writer.settings_entry(model.settings))
+
+
+def _asset_from(name: str, value: dict[str, Any]) -> Asset:
+    rules = {}
+    for rule in value.get("rules", ()):
+        if type(rule) is not list or len(rule) != 3 or type(rule[2]) is not bool:
+            raise unknown(f"the rule {brief(json.dumps(rule))} on {brief(name)}")
+        rules[sys.intern(rule[0]), sys.intern(rule[1])] = rule[2]
+    parent = value.get("parent")
+    is_item = parent is None and name != ROOT
+    if value.get("item", False) != is_item or len(rules) != len(value.get("rules", ())):
+        raise damaged(f"the asset {brief(name)} contradicts itself")
+    return Asset(parent, value.get("title"), value.get("level"), rules or NO_RULES)
 
 
 def _apply(model: Model, kind: str, name: str, value: Any) -> None:
     if kind == "settings":
         model.settings = Settings(**value)
         return
-    key = int(name) if kind == "level" else name
+    key = _level_id(name) if kind == "level" else name
     section: dict[Any, Any] = getattr(model, f"{kind}s")
     if value is None:
         section.pop(key, None)
     elif kind == "asset":
-        rules = {(sys.intern(g), sys.intern(a)): rule for g, a, rule in value.get("rules", ())}
-        section[key] = Asset(
-            value.get("parent"), value.get("title"), value.get("level"), rules or NO_RULES
-        )
+        section[key] = _asset_from(name, value)
     elif kind == "group":
         section[key] = value.get("parent")
     elif kind == "level":
         section[key] = Level(value["name"], frozenset(value["groups"]))
     else:
-        implies, grants = (tuple(value.get(field, ())) for field in ("implies", "grants"))
-        section[key] = Action(value.get("title"), implies, grants)
+        section[key] = reader.read_action(value)
+
+
+def _level_id(text: str) -> int:
+    if not text.isdecimal() or str(int(text)) != text:
+        raise unknown(f"the level id {brief(text)}")
+    return int(text)
 
 
 def grants_of(id: str, user: User) -> set[Grant]:
@@ -108,14 +176,17 @@ def users_from(model: Model, grants: Iterable[Grant]) -> dict[str, User]:
     users: dict[str, User] = {}
     for id, kind, target, action, allowed in grants:
         user = users.get(id) or users.setdefault(id, User())
-        if kind == "asset":
+        if kind == "asset" and action and allowed in (0, 1):
             user.rules.setdefault(target, {})[action] = allowed == 1
+        elif kind not in ("group", "level") or action or allowed != 1:
+            row = f"kind {brief(kind)}, action {brief(action)} and allowed = {brief(allowed)}"
+            raise unknown(f"a grant to user {brief(id)} with {row}")
         elif kind == "group" and target in model.groups:
             user.groups |= {target}
-        elif kind == "level" and target.isdecimal() and int(target) in model.levels:
+        elif kind == "level" and _level_id(target) in model.levels:
             user.levels |= {int(target)}
         else:
-            raise damaged(f"user {id!r} has the unknown {kind} {target!r}")
+            raise damaged(f"user {brief(id)} has the missing {kind} {brief(target)}")
     return users
 
 
