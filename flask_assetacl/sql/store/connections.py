@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
-from typing import Any
-from weakref import WeakSet
+from typing import Any, TypeVar
+from weakref import WeakSet, ref
 
 import sqlalchemy as sa
 from sqlalchemy.pool import QueuePool, SingletonThreadPool, StaticPool
@@ -14,6 +14,9 @@ from sqlalchemy.pool import QueuePool, SingletonThreadPool, StaticPool
 from ...core.model.errors import UsageError
 from .tables import MYSQL
 
+T = TypeVar("T")
+
+_EDITING = "assetacl_editing"
 _engines: WeakSet[sa.Engine] = WeakSet()
 
 
@@ -37,60 +40,114 @@ def adopt(engine: sa.Engine) -> None:
         _engines.add(engine)
 
 
+def _translates_schema(bind: sa.Engine | sa.Connection) -> bool:
+    return bool((bind.get_execution_options().get("schema_translate_map") or {}).get(None))
+
+
 def refuse_translated_schema(bind: sa.Engine | sa.Connection) -> None:
-    if (bind.get_execution_options().get("schema_translate_map") or {}).get(None):
+    if _translates_schema(bind):
         raise UsageError(
             "SQLStore does not follow schema_translate_map. Choose the schema with the "
             "connection's search_path, or on MySQL with the URL's database."
         )
 
 
-def refuse_dirty_reads(connection: sa.Connection) -> None:
+def _declared_level(connection: sa.Connection) -> str:
     chosen = connection.get_execution_options().get("isolation_level")
-    level = (chosen or connection.default_isolation_level or "").upper().replace("_", " ")
+    return (chosen or connection.default_isolation_level or "").upper().replace("_", " ")
+
+
+def _reads_dirty(connection: sa.Connection) -> bool:
     # PostgreSQL takes this level for READ COMMITTED.
-    if level == "READ UNCOMMITTED" and connection.dialect.name != "postgresql":
+    is_postgresql = connection.dialect.name == "postgresql"
+    return not is_postgresql and _declared_level(connection) == "READ UNCOMMITTED"
+
+
+def refuse_dirty_reads(connection: sa.Connection) -> None:
+    if _reads_dirty(connection):
         raise UsageError(
             "At READ UNCOMMITTED, a check would honour a grant that may yet roll back. "
             "Give SQLStore an engine at READ COMMITTED or above."
         )
 
 
+def can_share(connection: sa.Connection) -> bool:
+    """Say whether a check may read in the app's transaction on this connection."""
+    # MySQL would keep our rows locked against edits until that transaction ends.
+    locks = connection.dialect.name in MYSQL and _declared_level(connection) == "SERIALIZABLE"
+    is_shared = isinstance(connection.engine.pool, StaticPool | SingletonThreadPool)
+    return not (locks or is_shared or _reads_dirty(connection) or _translates_schema(connection))
+
+
+def reads_latest(connection: sa.Connection) -> bool:
+    """Say whether each statement sees all that is committed, however old its transaction."""
+    if connection.dialect.name == "sqlite":
+        return False
+    if _is_autocommit(connection):
+        return True
+    with _as_sqlalchemy_errors(connection):
+        return connection.get_isolation_level() == "READ COMMITTED"
+
+
+def mark_editing(connection: sa.Connection) -> None:
+    connection.info[_EDITING] = ref(connection.get_transaction())
+
+
+def is_editing(connection: sa.Connection) -> bool:
+    """Say whether reads here may show an edit, by any store or thread, that is not committed."""
+    transaction = connection.info[_EDITING]() if _EDITING in connection.info else None
+    return transaction is not None and transaction.is_active
+
+
 def has_one_connection(engine: sa.Engine) -> bool:
     """An in-memory SQLite database hands the app and us the very same connection."""
-    return isinstance(engine.pool, StaticPool | SingletonThreadPool)
+    is_shared = isinstance(engine.pool, StaticPool | SingletonThreadPool)
+    return is_shared and engine.dialect.name == "sqlite"
 
 
-def is_exhausted(pool: sa.Pool) -> bool:
-    if not isinstance(pool, QueuePool) or pool.checkedin():
-        return False
-    return 0 <= getattr(pool, "_max_overflow", -1) <= pool.overflow()
+def is_exhausted(engine: sa.Engine) -> bool:
+    """Say whether the pool has no connection that would be ours alone."""
+    pool = engine.pool
+    if isinstance(pool, QueuePool):
+        return not pool.checkedin() and 0 <= getattr(pool, "_max_overflow", -1) <= pool.overflow()
+    return isinstance(pool, StaticPool | SingletonThreadPool) and not has_one_connection(engine)
 
 
 def rolls_back_on_return(pool: sa.Pool) -> bool:
     return getattr(getattr(pool, "_reset_on_return", None), "name", "") == "reset_rollback"
 
 
+def open_connection(engine: sa.Engine, pooled: Any = None, *, to_read: bool) -> sa.Connection:
+    # An app's "begin" listener may take SQLite's write lock, which no read should wait for.
+    begins = not (to_read and engine.dialect.name == "sqlite")
+    return sa.Connection(engine, pooled, _allow_autobegin=begins)
+
+
 @contextmanager
-def connect(engine: sa.Engine, turn: AbstractContextManager[Any]) -> Iterator[sa.Connection]:
+def connect(
+    engine: sa.Engine, turn: AbstractContextManager[Any], *, to_read: bool
+) -> Iterator[sa.Connection]:
     """Borrow a connection, or with none left wait for `turn` and open a spare one.
 
-    The request's session holds a connection already. If every request waited for a second,
-    none would ever give its first back.
+    The request may hold a connection already. If every request waited for a second, none would
+    ever give its first back.
     """
     with ExitStack() as stack:
-        if is_exhausted(engine.pool):
+        pooled = None
+        if is_exhausted(engine):
             stack.enter_context(turn)
             spare = engine.pool.recreate()
             stack.callback(spare.dispose)
             try:
-                connection = sa.Connection(engine, spare.connect())
-            except engine.dialect.loaded_dbapi.Error:
-                # The database has no more to give, or is down. The ordinary way waits, or says so.
-                connection = engine.connect()
-        else:
-            connection = engine.connect()
-        yield stack.enter_context(connection)
+                pooled = spare.connect()
+            except engine.dialect.loaded_dbapi.Error as error:
+                # The database has no more to give, or is down. A queue waits, or says so.
+                if not isinstance(spare, QueuePool):
+                    raise _wrapped(engine, error) from error
+        connection = stack.enter_context(open_connection(engine, pooled, to_read=to_read))
+        yield connection
+        if to_read and engine.dialect.name == "sqlite":
+            connection.connection.rollback()
 
 
 @contextmanager
@@ -98,28 +155,60 @@ def write_transaction(
     engine: sa.Engine, turn: AbstractContextManager[Any]
 ) -> Iterator[sa.Connection]:
     """Begin a real transaction that reads what is committed, whatever the engine's defaults."""
-    with connect(engine, turn) as connection:
-        if engine.dialect.name != "sqlite":
-            connection.execution_options(isolation_level="READ COMMITTED")
+    is_sqlite = engine.dialect.name == "sqlite"
+    with connect(engine, turn, to_read=False) as connection:
+        if not is_sqlite and (
+            _declared_level(connection) != "READ COMMITTED" or _is_autocommit(connection)
+        ):
+            with _as_sqlalchemy_errors(connection):
+                connection.execution_options(isolation_level="READ COMMITTED")
         with connection.begin():
-            if engine.dialect.name == "sqlite" and not _driver(connection).in_transaction:
+            if is_sqlite and not _driver(connection).in_transaction:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
             require_transaction(connection)
             yield connection
 
 
+@contextmanager
+def _as_sqlalchemy_errors(connection: sa.Connection) -> Iterator[None]:
+    """SQLAlchemy sets an isolation level without looking out for a dropped connection."""
+    try:
+        yield
+    except (connection.dialect.loaded_dbapi.Error, OSError) as error:
+        connection.exec_driver_sql("SELECT 1")
+        raise _wrapped(connection.engine, error) from error
+
+
+def once_more_if_dropped(attempt: Callable[[], T]) -> T:
+    """A pooled connection may have died while it lay idle."""
+    try:
+        return attempt()
+    except sa.exc.DBAPIError as error:
+        if not error.connection_invalidated:
+            raise
+        return attempt()
+
+
+def _wrapped(engine: sa.Engine, error: Exception) -> Exception:
+    return sa.exc.DBAPIError.instance(None, None, error, engine.dialect.loaded_dbapi.Error)
+
+
 def require_transaction(connection: sa.Connection) -> None:
     """Call this after a write: Python's sqlite3 begins its transaction only then."""
-    driver = _driver(connection)
-    autocommit = getattr(driver, "get_autocommit", lambda: getattr(driver, "autocommit", False))()
-    if autocommit is True or (connection.dialect.name == "sqlite" and not driver.in_transaction):
+    is_sqlite = connection.dialect.name == "sqlite"
+    if _is_autocommit(connection) or (is_sqlite and not _driver(connection).in_transaction):
         raise UsageError("An edit needs a transaction, and this connection is in autocommit mode.")
 
 
-def first_column(driver_connection: Any, query: str) -> list[Any]:
+def _is_autocommit(connection: sa.Connection) -> bool:
+    driver = _driver(connection)
+    return getattr(driver, "get_autocommit", lambda: getattr(driver, "autocommit", False))() is True
+
+
+def fetch(driver_connection: Any, query: str) -> list[tuple[Any, ...]]:
     with closing(driver_connection.cursor()) as cursor:
         cursor.execute(query)
-        return [row[0] for row in cursor.fetchall()]
+        return list(map(tuple, cursor.fetchall()))
 
 
 def _driver(connection: sa.Connection) -> Any:

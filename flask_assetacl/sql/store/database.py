@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import logging
 import threading
 import weakref
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from time import monotonic
 from typing import Any, TypeVar
 
@@ -15,18 +17,21 @@ from sqlalchemy.pool import StaticPool
 
 from ...core.checking.lookup import Selection
 from ...core.model.errors import UsageError
+from ...core.model.locks import WorkerLock
 from ...core.model.records import User
 from . import connections, reading, schema
 from .reading import Snapshot
+from .sessions import Lender, Loan
 
 T = TypeVar("T")
 
-_TOKEN = "SELECT token FROM assetacl_state"
+_STAMP = "SELECT token, version_num FROM assetacl_state CROSS JOIN assetacl_version"
 
 
 class Database:
-    def __init__(self, engine: sa.Engine) -> None:
+    def __init__(self, engine: sa.Engine, lender: Lender) -> None:
         connections.adopt(engine)
+        self.lender = lender
         # Weak, so that an app that is gone takes its cache with it.
         self._engine = weakref.ref(engine)
         self.snapshot: Snapshot | None = None
@@ -37,7 +42,7 @@ class Database:
             engine.pool
         )
         # Apart, since an edit that has its turn goes on to read.
-        self.turn_to_write, self._turn_to_read = threading.Lock(), threading.Lock()
+        self.turn_to_write, self._turn_to_read = WorkerLock(), WorkerLock()
         self._kept: dict[int, sa.Connection] = {}
 
     @property
@@ -49,61 +54,81 @@ class Database:
             )
         return engine
 
-    def is_current(self, snapshot: Snapshot, max_staleness: float) -> bool:
+    def borrow(self, about: object = None) -> Loan | None:
+        try:
+            return self.lender.lend(self.engine, about)
+        except DBAPIError as error:
+            if not _is_in_failed_transaction(error):
+                raise
+            return None
+
+    def is_current(self, snapshot: Snapshot, max_staleness: float, loan: Loan | None) -> bool:
         now = monotonic()
         if self._expired_at < snapshot.checked_at > now - max_staleness and max_staleness:
             return True
-        if self._token() != [snapshot.token]:
+        moment = now if loan is None else loan.moment
+        if snapshot.checked_at > moment:
+            return True
+        if self._stamp(loan) != [(snapshot.token, snapshot.schema)]:
             return False
-        snapshot.checked_at = now
+        snapshot.checked_at = moment
         return True
 
-    def _token(self) -> list[Any]:
+    def _stamp(self, loan: Loan | None) -> list[tuple[Any, ...]]:
         """Every request asks this, so it skips SQLAlchemy's layers where nothing listens there."""
         engine = self.engine
-        is_watched = engine.echo or getattr(engine, "_has_events", True)
-        if self._may_skip_layers and not is_watched and not connections.is_exhausted(engine.pool):
-            connection = engine.raw_connection()
+        if loan is None and self._may_skip_layers and not _is_watched_or_busy(engine):
+            connection = None
             try:
-                return connections.first_column(connection, _TOKEN)
-            except engine.dialect.loaded_dbapi.Error:
-                # The ordinary way reconnects, or explains what is wrong.
-                connection.invalidate()
-            except BaseException:
+                connection = engine.raw_connection()
+                return connections.fetch(connection, _STAMP)
+            except BaseException as error:
                 # Interrupted, it may still have an answer in it that the next query would read.
-                connection.invalidate()
-                raise
+                if connection is not None:
+                    connection.invalidate()
+                # The ordinary way reconnects, or explains what is wrong.
+                if not isinstance(error, engine.dialect.loaded_dbapi.Error | OSError):
+                    raise
             finally:
-                connection.close()
-        return self.first_column(_TOKEN)
+                if connection is not None:
+                    connection.close()
+        return self.run(lambda c: list(map(tuple, c.exec_driver_sql(_STAMP).fetchall())), loan)
 
     def expire(self) -> None:
         """Let no allowance for staleness hide an edit that this worker has just made."""
         self._expired_at = monotonic()
 
-    def read(self, wanted: Selection) -> tuple[Snapshot, dict[str, User]]:
-        started = monotonic()
-        snapshot, users = self.run(lambda c: reading.read(c, self.snapshot, wanted))
-        # A slower thread may put back an older snapshot; the next request's token mends that.
-        snapshot.checked_at = started
-        self.snapshot = snapshot
-        return snapshot, users
+    def read(self, wanted: Selection, loan: Loan | None) -> tuple[Snapshot, dict[str, User]]:
+        moment = monotonic() if loan is None else loan.moment
+
+        def read_on(connection: sa.Connection) -> tuple[Snapshot, dict[str, User]]:
+            was_editing = connections.is_editing(connection)
+            snapshot, users = reading.read(connection, self.snapshot, wanted)
+            if was_editing or connections.is_editing(connection):
+                return replace(snapshot, users={}), users
+            snapshot.checked_at = max(snapshot.checked_at, moment)
+            known = self.snapshot
+            # A lower revision is an older view, unless it is the later one: then it is a restore.
+            if known is None or known.revision < snapshot.revision or known.checked_at <= moment:
+                self.snapshot = snapshot
+            return snapshot, users
+
+        return self.run(read_on, loan)
 
     def first_column(self, query: str) -> list[Any]:
-        return self.run(lambda c: [row[0] for row in c.exec_driver_sql(query).fetchall()])
+        return self.run(lambda c: [row[0] for row in c.exec_driver_sql(query).fetchall()], None)
 
-    def run(self, query: Callable[[sa.Connection], T]) -> T:
-        """Read on a connection of our own, and once more if the pooled one had died."""
-        try:
-            try:
-                return self._run_once(query)
-            except DBAPIError as error:
-                if not error.connection_invalidated:
-                    raise
-                return self._run_once(query)
-        except (OperationalError, ProgrammingError) as error:
-            self._explain(error)
-            raise
+    def run(self, query: Callable[[sa.Connection], T], loan: Loan | None) -> T:
+        """Read on the borrowed connection, or else on one of our own."""
+        with self.explaining_errors():
+            if loan is not None:
+                try:
+                    return query(loan.connection)
+                except DBAPIError as error:
+                    # An error page may check rights before the app has rolled back.
+                    if not _is_in_failed_transaction(error):
+                        raise
+            return connections.once_more_if_dropped(lambda: self._run_once(query))
 
     @contextmanager
     def explaining_errors(self) -> Iterator[None]:
@@ -128,8 +153,19 @@ class Database:
             # Closing it would roll back whatever the app has flushed on it.
             owner = 0 if isinstance(engine.pool, StaticPool) else threading.get_ident()
             if owner not in self._kept:
-                self._kept[owner] = engine.connect()
+                self._kept[owner] = connections.open_connection(engine, to_read=True)
             return query(self._kept[owner])
-        with connections.connect(engine, self._turn_to_read) as connection:
+        with connections.connect(engine, self._turn_to_read, to_read=True) as connection:
             connections.refuse_dirty_reads(connection)
             return query(connection)
+
+
+def _is_watched_or_busy(engine: sa.Engine) -> bool:
+    is_logged = engine.logger.isEnabledFor(logging.INFO)
+    return is_logged or getattr(engine, "_has_events", True) or connections.is_exhausted(engine)
+
+
+def _is_in_failed_transaction(error: DBAPIError) -> bool:
+    """PostgreSQL's drivers each keep the SQLSTATE in another place."""
+    codes = (getattr(error.orig, name, None) for name in ("sqlstate", "pgcode"))
+    return "25P02" in codes or "'C': '25P02'" in str(error.orig)

@@ -88,7 +88,8 @@ def join(database: Database, within: Any, announce: Callable[[Sequence[Change]],
 
 def _require_same_tables(database: Database, connection: sa.Connection) -> None:
     connections.refuse_translated_schema(connection)
-    if connection.dialect.name == "postgresql":
+    is_known = database.lender.holds(connection, database.engine)
+    if connection.dialect.name == "postgresql" and not is_known:
         query = "SELECT CAST(to_regclass('assetacl_state') AS oid)"
         if list(connection.exec_driver_sql(query).scalars()) != database.first_column(query):
             raise UsageError(
@@ -114,7 +115,7 @@ def _session_transaction_ended(session: Session, transaction: SessionTransaction
 def _connection_returned(driver_connection: Any, record: Any) -> None:
     def first_column(query: str) -> list[Any]:
         # On the connection in hand: the pool may have no other to give.
-        found = connections.first_column(driver_connection, query)
+        found = [row[0] for row in connections.fetch(driver_connection, query)]
         driver_connection.rollback()
         return found
 

@@ -30,20 +30,24 @@ _ZERO = sa.literal_column("0", sa.BigInteger)
 _NAMES = sa.bindparam("names", expanding=True, type_=Name)
 
 
-def _marker(kind: str, text: Any, number: Any) -> Select:
-    return sa.select(_NO_NAME, sa.literal_column(f"'{kind}'"), _NO_NAME, _NO_NAME, number, text)
+def _part(tag: str, *columns: Any) -> Select:
+    """Every part has a tag, a grant's columns and a text, so that they can be one statement."""
+    return sa.select(sa.literal_column(f"'{tag}'").label("part"), *columns)
 
 
-# Every part has the columns of a grant and then a text, so that they can be one statement.
-_STATE = _marker("state", state.c.token, state.c.revision)
+def _marker(tag: str, text: Any, number: Any) -> Select:
+    return _part(tag, _NO_NAME, sa.literal_column("''"), _NO_NAME, _NO_NAME, number, text)
+
+
+_STATE = _marker("state", state.c.token, state.c.revision).where(state.c.id == 1)
 _VERSION = _marker("version", version.c.version_num, _ZERO)
 _BASE = _marker("base", changes.c.token, _ZERO).where(changes.c.id == sa.bindparam("since"))
-_ENTRIES = sa.select(
-    _NO_NAME, entries.c.kind, entries.c.name, _NO_NAME, _ZERO, entries.c.definition
+_ENTRIES = _part(
+    "entry", _NO_NAME, entries.c.kind, entries.c.name, _NO_NAME, _ZERO, entries.c.definition
 )
 _ALL_ENTRIES = _ENTRIES.where(entries.c.definition.is_not(None))
 _NEWER_ENTRIES = _ENTRIES.where(entries.c.revision > sa.bindparam("since"))
-_GRANTS = sa.select(*grants.c, _NO_TEXT)
+_GRANTS = _part("grant", *grants.c, _NO_TEXT)
 
 
 @dataclass(slots=True)
@@ -52,6 +56,7 @@ class Snapshot:
 
     revision: int
     token: str
+    schema: str
     index: Index
     checked_at: float = float("-inf")
     users: dict[str, User] = field(default_factory=dict)
@@ -84,26 +89,26 @@ def read(
     found_grants: list[Any] = []
     found_entries: list[encoding.Entry] = []
     markers: dict[str, tuple[str, int]] = {}
-    for user_id, kind, name, action, number, text in rows:
-        if user_id:
+    for part, user_id, kind, name, action, number, text in rows:
+        if part == "grant":
             found_grants.append((user_id, kind, name, action, number))
-        elif kind in ("state", "version", "base"):
-            markers[kind] = text, int(number)
-        else:
+        elif part == "entry":
             found_entries.append((kind, name, text))
-    schema.require_current(markers["version"][0] if "version" in markers else None)
+        elif markers.setdefault(part, (text, int(number))) != (text, number):
+            raise encoding.damaged(f"assetacl_{part} has several rows")
+    stored_schema = schema.require_current(markers["version"][0] if "version" in markers else None)
     if "state" not in markers:
         raise encoding.damaged("assetacl_state is empty")
     token, revision = markers["state"]
 
-    if base is not None and token == base.token:
+    if base is not None and (token, stored_schema) == (base.token, base.schema):
         snapshot = base
     elif base is not None and markers.get("base") != (base.token, 0):
         # What we hold is not in this database's history: it was restored from a backup.
         return read(connection, None, wanted, locked=locked)
     else:
         index = encoding.index_from(base.index if base else None, found_entries)
-        snapshot = Snapshot(revision, token, index)
+        snapshot = Snapshot(revision, token, stored_schema, index)
     model = snapshot.index.model
     if locked:
         return snapshot, read_locked_users(connection, model, wanted)
@@ -126,7 +131,7 @@ def read_locked_users(
         if wanted.kind != "user":
             ids = sorted({row.user_id for row in rows(_ids_naming(wanted.kind), ids)})
         found = list(rows(_grants_for("user"), ids))
-    return encoding.users_from(model, (row[:5] for row in found))
+    return encoding.users_from(model, (row[1:6] for row in found))
 
 
 def batches(items: Sequence[T]) -> Iterator[Sequence[T]]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-import threading
 from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
@@ -11,6 +10,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from ...core.model.errors import UsageError
+from ...core.model.locks import WorkerLock
 from . import tables
 from .connections import write_transaction
 
@@ -18,7 +18,7 @@ VERSIONS = ("0001",)
 
 _POSTGRESQL_LOCK = int.from_bytes(b"assetacl")
 # Alembic keeps the running migration in a module global.
-_alembic_lock = threading.Lock()
+_alembic_lock = WorkerLock()
 
 
 def include_name(name: str | None, type_: str, parent_names: Any) -> bool:
@@ -63,11 +63,12 @@ def check(connection: sa.Connection) -> None:
     require_current(_stored_version(connection))
 
 
-def require_current(stored: str | None) -> None:
+def require_current(stored: str | None) -> str:
     _refuse_newer(stored)
-    if stored != VERSIONS[-1]:
+    if stored is None or stored != VERSIONS[-1]:
         problem = "has no flask-assetacl tables" if stored is None else "has an older schema"
         raise UsageError(f"The database {problem}. Run `flask acl upgrade`, or store.upgrade().")
+    return stored
 
 
 def _stored_version(connection: sa.Connection) -> str | None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import Any, Protocol
 from weakref import WeakKeyDictionary
@@ -18,6 +18,7 @@ from ...core.model.errors import UsageError, brief
 from ...core.model.records import NOBODY, User, Users
 from . import connections, encoding, joining, reading, schema
 from .database import Database
+from .sessions import Lender, Loan
 from .tables import changes
 from .writing import SQLTransaction
 
@@ -46,6 +47,7 @@ class SQLStore(Store):
         self._max_staleness = max_staleness
         self._databases: WeakKeyDictionary[sa.Engine, Database] = WeakKeyDictionary()
         self._get_engine = _engine_getter(database)
+        self._lender = Lender(database)
 
     def upgrade(self) -> None:
         schema.upgrade(self._database().engine)
@@ -53,17 +55,19 @@ class SQLStore(Store):
     def _database(self) -> Database:
         """One store may serve two apps, each with its own engine."""
         engine = self._get_engine()
-        return self._databases.get(engine) or self._databases.setdefault(engine, Database(engine))
+        known = self._databases.get(engine)
+        return known or self._databases.setdefault(engine, Database(engine, self._lender))
 
     def _look_up(self, user_id: str | None) -> tuple[Index, User]:
         database = self._database()
         is_provisional = joining.current(database) is not None
+        loan = None if is_provisional else database.borrow(about=(user_id,))
         if (snapshot := database.snapshot) is not None and not is_provisional:
             user = NOBODY if user_id is None else snapshot.users.get(user_id)
-            if user is not None and database.is_current(snapshot, self._max_staleness):
+            if user is not None and database.is_current(snapshot, self._max_staleness, loan):
                 return snapshot.index, user
         wanted = Selection("user", () if user_id is None else (user_id,))
-        snapshot, users = self._read_snapshot(database, wanted)
+        snapshot, users = self._read_snapshot(database, wanted, loan)
         if user_id is None:
             return snapshot.index, NOBODY
         user = users.get(user_id, NOBODY)
@@ -71,14 +75,15 @@ class SQLStore(Store):
         return snapshot.index, user
 
     def _read(self, wanted: Selection) -> tuple[Index, Users]:
-        snapshot, users = self._read_snapshot(self._database(), wanted)
+        database = self._database()
+        snapshot, users = self._read_snapshot(database, wanted, database.borrow())
         return snapshot.index, users
 
     def _read_snapshot(
-        self, database: Database, wanted: Selection
+        self, database: Database, wanted: Selection, loan: Loan | None
     ) -> tuple[reading.Snapshot, dict[str, User]]:
         if (joined := joining.current(database)) is None:
-            return database.read(wanted)
+            return database.read(wanted, loan)
         base = joined.snapshot or database.snapshot
         joined.snapshot, users = reading.read(joined.connection, base, wanted, locked=True)
         return joined.snapshot, users
@@ -90,15 +95,16 @@ class SQLStore(Store):
         query = sa.select(changes).order_by(changes.c.id.desc()).limit(limit)
         if before is not None:
             query = query.where(changes.c.id < sa.literal(before, sa.BigInteger))
-        return [
-            encoding.change_from(row)
-            for row in self._database().run(lambda c: c.execute(query).all())
-        ]
+        return [encoding.change_from(row) for row in self._rows(query)]
 
     def _added_at(self, asset: str) -> int:
         added = changes.c.kind == "asset", changes.c.name == asset, changes.c.old_value.is_(None)
         query = sa.select(sa.func.max(changes.c.id)).where(*added)
-        return self._database().run(lambda connection: connection.scalar(query)) or 0
+        return self._rows(query)[0][0] or 0
+
+    def _rows(self, query: sa.Executable) -> Sequence[Any]:
+        database = self._database()
+        return database.run(lambda connection: connection.execute(query).all(), database.borrow())
 
     def _begin(self, within: Any) -> Any:
         database = self._database()
@@ -112,12 +118,17 @@ class SQLStore(Store):
                 "for it. Pass the same within= here, or commit first."
             )
         # A first load can be long, and other writers should not wait for it.
-        base = database.snapshot or database.read(reading.NO_USERS)[0]
-        with ExitStack() as stack:
-            with database.explaining_errors():
+        base = database.snapshot or database.read(reading.NO_USERS, database.borrow())[0]
+
+        def begin() -> tuple[SQLTransaction, ExitStack]:
+            with ExitStack() as stack:
                 writing = connections.write_transaction(database.engine, database.turn_to_write)
                 connection = stack.enter_context(writing)
-                transaction = SQLTransaction(connection, base, joined=False)
+                return SQLTransaction(connection, base, joined=False), stack.pop_all()
+
+        with database.explaining_errors():
+            transaction, ending = connections.once_more_if_dropped(begin)
+        with ending:
             database.snapshot = transaction.snapshot
             yield transaction
         database.expire()
@@ -126,12 +137,12 @@ class SQLStore(Store):
     @contextmanager
     def _join(self, database: Database, within: Any) -> Iterator[Transaction]:
         joined = joining.join(database, within, self._announce)
+        is_first = not connections.is_editing(joined.connection)
         with database.explaining_errors():
             base = joined.snapshot or database.snapshot
             transaction = SQLTransaction(joined.connection, base, joined=True)
         joined.snapshot = transaction.snapshot
-        if not joined.edits:
-            # Never trusted without its token, since it has not been timed.
+        if is_first:
             database.snapshot = transaction.snapshot
         yield transaction
         if transaction.written:

@@ -15,11 +15,13 @@ from ...core.drafts.draft import Result, Transaction
 from ...core.editing.store import log_lines
 from ...core.model.records import NOBODY, User, Users
 from . import encoding, reading
-from .connections import require_transaction
+from .connections import mark_editing, require_transaction
 from .reading import Snapshot
 from .tables import changes, entries, grants, state
 
-_LOCK = state.update().values(revision=state.c.revision)
+# By its key, which MySQL's sql_safe_updates insists on.
+_UPDATE_STATE = state.update().where(state.c.id == 1)
+_LOCK = _UPDATE_STATE.values(revision=state.c.revision)
 _LAST_LEVEL_ID = sa.select(state.c.last_level_id).with_for_update()
 _FORMER_LEVELS = sa.select(changes.c.old_value).where(
     changes.c.kind == "level", changes.c.subject.is_(None), changes.c.old_value.is_not(None)
@@ -31,6 +33,7 @@ class SQLTransaction(Transaction):
         # An UPDATE locks on all three databases, and fails where this transaction's view is stale.
         connection.execute(_LOCK)
         require_transaction(connection)
+        mark_editing(connection)
         self._connection = connection
         self._joined = joined
         self._read_users: dict[str, User] = {}
@@ -57,7 +60,7 @@ class SQLTransaction(Transaction):
             self._write_grants(result.users)
             self._insert(changes, [self._log_row(change) for change in log])
             self._connection.execute(
-                state.update().values(
+                _UPDATE_STATE.values(
                     revision=log[-1].id, token=self.token, last_level_id=result.last_level_id
                 )
             )

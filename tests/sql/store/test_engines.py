@@ -1,9 +1,11 @@
 """Engines that the app has configured in its own way."""
 
+import logging
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+import sqlalchemy as sa
 from sqlalchemy.orm import Session
 
 from flask_assetacl import SYSTEM, UsageError
@@ -51,6 +53,68 @@ def test_a_pool_that_does_not_roll_back_still_sees_a_revocation(engine, new_engi
     assert [can_edit(store), can_edit(store)] == [True, True]
     revoke(writer)
     assert not can_edit(store)
+
+
+@pytest.mark.parametrize("pool", [sa.StaticPool, sa.SingletonThreadPool])
+def test_a_pool_of_one_connection_sees_a_revocation(engine, new_engine, pool):
+    writer, kind = sql_store(engine, policy()), engine.dialect.name
+    level = "SERIALIZABLE" if kind == "sqlite" else "REPEATABLE READ"
+    single = new_engine(kind, like=engine, poolclass=pool, isolation_level=level)
+    notes = sa.Table("notes", sa.MetaData(), sa.Column("id", sa.Integer))
+    notes.create(engine)
+    store = SQLStore(single)
+    with single.begin() as apps:
+        apps.execute(notes.select()).all()
+        assert [can_edit(store), can_edit(store)] == [True, True]
+        revoke(writer)
+        apps.execute(notes.insert().values(id=1))
+        assert not can_edit(store)
+    with engine.connect() as connection:
+        assert connection.execute(notes.select()).all() == [(1,)]
+
+
+@pytest.mark.parametrize("level", ["READ COMMITTED", "REPEATABLE READ"])
+@pytest.mark.parametrize("driver", ["postgresql+psycopg", "postgresql+pg8000", "mysql+pymysql"])
+def test_checks_and_edits_outlive_dropped_connections(new_engine, driver, level):
+    is_postgresql = driver.startswith("postgresql")
+    direct = new_engine("postgresql" if is_postgresql else "mariadb")
+    pytest.importorskip(driver.partition("+")[2], reason="install the integration extra")
+    engine = sa.create_engine(direct.url.set(drivername=driver), isolation_level=level)
+    store = sql_store(engine, policy())
+
+    def drop_connections():
+        own_id = sa.func.pg_backend_pid() if is_postgresql else sa.func.connection_id()
+        with engine.connect() as one, engine.connect() as two, engine.connect() as three:
+            ids = [connection.scalar(own_id) for connection in (one, two, three)]
+        kill = "SELECT pg_terminate_backend({}, 5000)" if is_postgresql else "KILL {}"
+        with direct.connect() as connection:
+            for id in ids:
+                connection.exec_driver_sql(kill.format(id))
+
+    assert can_edit(store)
+    drop_connections()
+    assert can_edit(store)
+    drop_connections()
+    revoke(store)
+    assert not can_edit(store)
+    engine.dispose()
+
+
+def test_mysqls_safe_updates_accept_every_statement(new_engine):
+    engine = new_engine("mariadb", connect_args={"init_command": "SET sql_safe_updates = 1"})
+    store = sql_store(engine, policy())
+    revoke(store)
+    with store.edit(by=SYSTEM) as tx:
+        tx.remove_asset("content", cascade=True)
+    assert not can_edit(store)
+
+
+def test_the_engines_logger_shows_the_query_of_each_request(new_engine, caplog):
+    store = sql_store(new_engine("sqlite"), policy())
+    assert can_edit(store)
+    with caplog.at_level(logging.INFO, "sqlalchemy.engine"):
+        assert can_edit(store)
+    assert "FROM assetacl_state" in caplog.text
 
 
 def test_an_engine_that_reads_what_is_not_committed_is_refused(new_engine):

@@ -1,54 +1,53 @@
 """Real workers and real crashes."""
 
 import os
-import socket
 import subprocess
 import sys
 import textwrap
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
-from http.client import HTTPConnection
-from pathlib import Path
 
 import pytest
+import sqlalchemy as sa
 
 from flask_assetacl import SYSTEM
 from flask_assetacl.sql import SQLStore
 from tests.support.databases import sql_store, url_of
 from tests.support.policies import policy
-
-PROJECT = Path(__file__).parents[3]
+from tests.support.servers import gunicorn
 
 
 @pytest.fixture
-def served(engine, tmp_path):
-    """Serve worker_app with four workers, and give the store and the port."""
-    pytest.importorskip("gunicorn", reason="needs gunicorn: install the integration extra")
+def served(engine):
+    """Serve worker_app with four workers, and give the store and a function that requests."""
     store = sql_store(engine, policy())
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        options = ["--workers=4", "--preload", f"--bind=fd://{listener.fileno()}"]
-        with subprocess.Popen(
-            [sys.executable, "-m", "gunicorn", *options, "tests.sql.store.worker_app:app"],
-            cwd=PROJECT,
-            env={**os.environ, "DATABASE_URL": url_of(engine), "HOME": str(tmp_path)},
-            pass_fds=[listener.fileno()],
-        ) as server:
-            try:
-                yield store, listener.getsockname()[1]
-            finally:
-                server.terminate()
+    with gunicorn("tests.sql.store.worker_app:app", engine, "--workers=4") as request:
+        yield store, request
+
+
+@pytest.mark.parametrize("engine", ["postgresql", "mariadb"], indirect=True)
+def test_a_preloaded_gevent_worker_serves_requests_side_by_side(engine):
+    pytest.importorskip("gevent", reason="needs gevent: install the integration extra")
+    store, names = sql_store(engine, policy()), [f"user{number}" for number in range(12)]
+    if engine.dialect.name == "postgresql":
+        # Written in Python, so that gevent can switch while it waits.
+        engine = sa.create_engine(engine.url.set(drivername="postgresql+pg8000"))
+    with gunicorn("tests.sql.store.gevent_app:app", engine, "--worker-class=gevent") as get:
+        with ThreadPoolExecutor(6) as pool:
+            assert list(pool.map(lambda name: get(f"/{name}").status, names)) == [200] * 12
+        assert store.export().to_dict()["members"].keys() >= set(names)
+        with store.edit(by=SYSTEM) as tx:
+            tx.remove_member("editor", "Editor")
+        assert get("/late").status == 403
 
 
 def test_no_request_that_starts_after_a_revocation_is_granted(served):
-    store, port = served
+    store, request = served
     workers = set()
 
     def get(_):
-        with closing(HTTPConnection("127.0.0.1", port, timeout=60)) as connection:
-            connection.request("GET", "/")
-            response = connection.getresponse()
-            workers.add(response.headers["Worker"])
-            return response.status
+        response = request()
+        workers.add(response.headers["Worker"])
+        return response.status
 
     steps = [
         (lambda tx: tx.remove_member("editor", "Editor"), 403),
