@@ -18,7 +18,9 @@ from ..core.model.errors import UsageError
 from ..core.model.names import ADMIN, ROOT, USER_PREFIX
 from ..core.model.records import BARE
 from ..pages.forms import done, edit, fingerprint, form_page, page_of, render, require_unchanged
-from .results import actions_for, result_for
+from ..pages.language import t
+from ..pages.results import result_for, view_result
+from .actions import actions_for, without_owner
 from .viewer import Branch, Viewer
 
 # Each object has to be loaded to be judged.
@@ -79,7 +81,7 @@ def asset() -> ResponseReturnValue:
         with edit() as tx:
             require_unchanged(fingerprint(tx._draft.model.assets.get(name, BARE).level))
             tx.set_level(name, chosen)
-        return done("Saved the view level.", ".asset", asset=name)
+        return done(t("Saved the view level."), ".asset", asset=name)
 
     users = viewer.users(viewer.checker.source._read(Selection("asset", [name]))[1])
     personal = {USER_PREFIX + id: who for id, who in sorted(users.items())}
@@ -89,7 +91,10 @@ def asset() -> ResponseReturnValue:
     results = {}
     for subject, _ in page.rows:
         who = personal.get(subject) or Principal.of_group(viewer.index, subject)
-        results[subject] = [result_for(viewer, who, subject, place, action) for action in actions]
+        results[subject] = {
+            "": view_result(viewer, who, place),
+            **{a: result_for(viewer, who, without_owner(place), a, subject) for a in actions},
+        }
     return form_page(
         "admin/asset",
         submit,

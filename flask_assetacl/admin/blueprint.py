@@ -4,25 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from flask import Blueprint, Response, redirect, url_for
+from flask import Blueprint, redirect, url_for
 from flask.typing import ResponseReturnValue
 
 from ..core.checking.identity import Identity
 from ..core.model.errors import UsageError
-from ..pages import forms
-from ..web.guards import StatusGuard, require_login
+from ..pages.blueprints import new_blueprint
+from ..pages.language import later
+from ..web.guards import StatusGuard
 from ..web.links import can_access
 from . import assets, editor, groups, levels, log, rights, sites, users, why
 from .directory import DIRECTORY, Directory, SearchUsers, UserName
 
 SECTIONS = {
-    "assets": "Permissions",
-    "why": "Why?",
-    "users": "Users",
-    "groups": "Groups",
-    "levels": "View levels",
-    "sites": "Site roles",
-    "log": "Log",
+    "assets": later("Permissions"),
+    "why": later("Why?"),
+    "users": later("Users"),
+    "groups": later("Groups"),
+    "levels": later("View levels"),
+    "sites": later("Site roles"),
+    "log": later("Log"),
 }
 
 
@@ -36,19 +37,9 @@ def create_blueprint(
     """
     if (search_users is None) != (user_name is None):
         raise UsageError("Give create_blueprint both search_users and user_name, or neither.")
-    blueprint = Blueprint(
-        "assetacl_admin",
-        __name__,
-        url_prefix="/access",
-        template_folder="templates",
-        static_folder="../pages/static",
-        static_url_path="/static",
-    )
+    blueprint = new_blueprint("assetacl_admin", __name__, "/access")
     setattr(blueprint, DIRECTORY, Directory(search_users, user_name))
-    require_login.protect(blueprint)
-    blueprint.before_request(forms.check_csrf)
-    blueprint.after_request(_keep_private)
-    blueprint.context_processor(lambda: {"acl_sections": SECTIONS, "acl_csrf": forms.csrf_field})
+    blueprint.context_processor(lambda: {"acl_sections": SECTIONS})
 
     def add(
         rule: str,
@@ -82,10 +73,3 @@ def create_blueprint(
 
 def index() -> ResponseReturnValue:
     return redirect(url_for(next(f".{name}" for name in SECTIONS if can_access(f".{name}"))))
-
-
-def _keep_private(response: Response) -> Response:
-    if response.mimetype == "text/html":
-        response.headers["Cache-Control"] = "no-store"
-        response.headers.setdefault("X-Frame-Options", "SAMEORIGIN")
-    return response

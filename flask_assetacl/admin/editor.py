@@ -15,19 +15,21 @@ from ..core.model.names import USER_PREFIX
 from ..core.model.records import BARE, NOBODY, Model, User
 from ..core.model.verdict import effect_of
 from ..pages.forms import done, edit, fingerprint, form_page, render, require_unchanged
+from ..pages.language import later, t
+from ..pages.results import result_for
 from ..web.state import get_app, state_of
+from .actions import actions_for, without_owner
 from .effects import effects_of
-from .results import actions_for, result_for
 from .viewer import Viewer
 
-SETTINGS = {"inherit": "Inherited", "allow": "Allowed", "deny": "Denied"}
+SETTINGS = {"inherit": later("Inherited"), "allow": later("Allowed"), "deny": later("Denied")}
 _FIELD = "rule:"
 
 
 def rules() -> ResponseReturnValue:
     editor = _Editor(Viewer(), request.args.get("asset", ""), request.args.get("subject", ""))
-    viewer, place, subject = editor.viewer, editor.place, editor.subject
-    results = {a: result_for(viewer, editor.who, subject, place, a) for a in editor.actions}
+    viewer, place, subject = editor.viewer, without_owner(editor.place), editor.subject
+    results = {a: result_for(viewer, editor.who, place, a, subject) for a in editor.actions}
     return form_page("admin/rules", editor.submit, viewer=viewer, editor=editor, results=results)
 
 
@@ -67,11 +69,13 @@ class _Editor:
         if "save" in request.form and changes:
             with edit() as tx:
                 apply(tx)
-            return done("Saved the permissions.", ".rules", asset=self.name, subject=self.subject)
+            return done(
+                t("Saved the permissions."), ".rules", asset=self.name, subject=self.subject
+            )
         store, actor = state_of(get_app()).store, actor_of(self.viewer.identity)
         result = store._run(actor, apply, rehearse=True)
         if not changes:
-            return done("Nothing was changed.", ".rules", asset=self.name, subject=self.subject)
+            return done(t("Nothing was changed."), ".rules", asset=self.name, subject=self.subject)
         actions = sorted({*self.actions, *changes})
         effects = effects_of(self.viewer, result, self.place, self.subject, actions)
         return render(

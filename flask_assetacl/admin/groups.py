@@ -7,6 +7,8 @@ from flask.typing import ResponseReturnValue
 
 from ..core.model.errors import AccessDenied, PolicyError
 from ..pages.forms import done, edit, fingerprint, form_page, require_unchanged
+from ..pages.language import t
+from ..pages.refusals import GROUP_BEYOND_RIGHTS, Mistake
 from .viewer import Viewer
 
 
@@ -17,7 +19,7 @@ def groups() -> ResponseReturnValue:
         name = request.form["name"].strip()
         with edit() as tx:
             tx.add_group(name, viewer.group_or_404(request.form["parent"]))
-        return done(f"Added the group {name}.", ".groups")
+        return done(t("Added the group %(name)s.", name=name), ".groups")
 
     return form_page("admin/groups", add, viewer=viewer)
 
@@ -36,7 +38,7 @@ def group() -> ResponseReturnValue:
             if new_parent is not None and new_parent != parent:
                 tx.move_group(name, viewer.group_or_404(new_parent))
             tx.rename_group(name, new_name)
-        return done(f"Saved the group {new_name}.", ".groups")
+        return done(t("Saved the group %(name)s.", name=new_name), ".groups")
 
     parents = [branch for branch in viewer.groups if name not in viewer.model.lineage(branch.name)]
     if parent is not None and not viewer.sees_group(parent):
@@ -52,14 +54,10 @@ def _remove(name: str) -> ResponseReturnValue:
         with edit() as tx:
             tx.remove_group(name, cascade="cascade" in request.form)
     except AccessDenied as refusal:
-        raise AccessDenied(
-            "Denied: Removing this group would change users or rules that are beyond your rights, "
-            "or widen your own access."
-        ) from refusal
+        raise AccessDenied(GROUP_BEYOND_RIGHTS) from refusal
     except PolicyError as mistake:
         if "cascade" in request.form:
             raise
-        raise PolicyError(
-            "This group is still in use. Tick the box to remove it anyway."
-        ) from mistake
-    return done(f"Removed the group {name}.", ".groups")
+        in_use = t("This group is still in use. Tick the box to remove it anyway.")
+        raise Mistake(in_use) from mistake
+    return done(t("Removed the group %(name)s.", name=name), ".groups")

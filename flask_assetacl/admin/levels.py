@@ -11,6 +11,7 @@ from ..core.checking.lookup import Selection
 from ..core.model.names import USER_PREFIX
 from ..core.model.records import Level
 from ..pages.forms import done, edit, fingerprint, form_page, require_unchanged
+from ..pages.language import t
 from .viewer import Viewer
 
 
@@ -21,10 +22,10 @@ def levels() -> ResponseReturnValue:
         name = request.form["name"].strip()
         with edit() as tx:
             tx.add_level(name, map(viewer.group_or_404, request.form.getlist("groups")))
-        return done(f"Added the view level {name}.", ".levels")
+        return done(t("Added the view level %(name)s.", name=name), ".levels")
 
     rows = [
-        (id, level.name, sorted(filter(viewer.sees_group, level.groups)))
+        (id, level.name, viewer.groups_of_level(id))
         for id, level in sorted(viewer.model.levels.items())
     ]
     return form_page("admin/levels", add, viewer=viewer, rows=rows)
@@ -49,8 +50,9 @@ def level(id: int) -> ResponseReturnValue:
                 kept = stored - (set(users) - set(request.form.getlist("users")))
                 subjects = [*groups, *(USER_PREFIX + user for user in kept)]
                 tx.change_level(id, name=request.form["name"].strip(), groups=subjects)
-        verb = "Removed" if "remove" in request.form else "Saved"
-        return done(f"{verb} the view level {shown.name}.", ".levels")
+        if "remove" in request.form:
+            return done(t("Removed the view level %(name)s.", name=shown.name), ".levels")
+        return done(t("Saved the view level %(name)s.", name=shown.name), ".levels")
 
     seen = _fingerprint(shown, users)
     return form_page(

@@ -14,6 +14,7 @@ from flask.typing import ResponseReturnValue
 from ..core.drafts.changes import Change
 from ..core.model.names import USER_PREFIX
 from ..pages.forms import PAGE_SIZE, Page, render
+from ..pages.language import t
 from ..sites import checks
 from ..sites.vocabulary import PREFIX
 from ..web.state import get_app, state_of
@@ -89,7 +90,7 @@ def _visible(viewer: Viewer, changes: list[Change]) -> Iterator[_Line]:
 
     for change in changes:
         if not is_hidden(change) and is_theirs(change):
-            actor = "System" if change.actor is None else "Hidden"
+            actor = t("System") if change.actor is None else t("Hidden")
             if change.actor in users:
                 actor = viewer.name_of(f"{USER_PREFIX}{change.actor}")
             before, after = map(without_hidden_groups, (change.before, change.after))

@@ -10,8 +10,10 @@ from ..core.checking.principal import Principal
 from ..core.model.names import ADMIN, SITES, USER_PREFIX
 from ..core.model.records import NOBODY
 from ..pages.forms import done, edit, form_page, page_of, render
+from ..pages.language import t
+from ..pages.titles import SITE_ROLES
 from ..sites import checks, editing
-from ..sites.vocabulary import ALL, PREFIX, ROLES, AllSites, is_site
+from ..sites.vocabulary import ALL, PREFIX, AllSites, is_site
 from .viewer import Viewer
 
 
@@ -53,10 +55,10 @@ def _roles(viewer: Viewer, site_id: str | AllSites, asset: str) -> ResponseRetur
                 )
                 editing.set_role(tx, str(who.user_id), role, site_id)
         if site_id is ALL:
-            return done("Saved the roles.", ".all_sites")
+            return done(t("Saved the roles."), ".all_sites")
         # They may have given up their own role.
         if checks.has_access("admin", site_id):
-            return done("Saved the roles.", ".site", site_id=site_id)
+            return done(t("Saved the roles."), ".site", site_id=site_id)
         return render("admin/left_site")
 
     holders = checks.holders(site_id)
@@ -70,10 +72,10 @@ def _roles(viewer: Viewer, site_id: str | AllSites, asset: str) -> ResponseRetur
         "admin/site",
         submit,
         viewer=viewer,
-        title="all sites" if site_id is ALL else viewer.title_of(asset),
+        title=viewer.title_of(asset),
         is_all=site_id is ALL,
         page=page_of(visible),
-        roles=ROLES,
+        roles=SITE_ROLES,
         guest_groups=guest_groups,
         is_public=any(holder.subject in guest_groups for holder in holders),
         sets_groups=viewer.identity.can(ADMIN, ExactName(asset)),

@@ -22,6 +22,8 @@ from ..pages.forms import (
     require_unchanged,
     start,
 )
+from ..pages.language import t
+from ..pages.refusals import NO_GROUP_TO_GIVE
 from .viewer import Viewer
 
 
@@ -68,11 +70,11 @@ def user() -> ResponseReturnValue:
             for group in sorted(chosen - assigned):
                 if not viewer.sees_group(group):
                     # The edit's own error would suggest a hidden group's name.
-                    raise AccessDenied("Denied: That is no group that you can give.")
+                    raise AccessDenied(NO_GROUP_TO_GIVE)
                 tx.add_member(id, group)
             for group in filter(viewer.sees_group, sorted(assigned - chosen)):
                 tx.remove_member(id, group)
-        return done(f"Saved the groups of {name}.", ".users")
+        return done(t("Saved the groups of %(name)s.", name=name), ".users")
 
     return form_page(
         "admin/user",

@@ -13,9 +13,12 @@ from ..core.checking.locations import ExactName, Location
 from ..core.checking.lookup import Selection
 from ..core.checking.principal import Principal
 from ..core.model import names, trees
-from ..core.model.errors import PolicyError, brief
+from ..core.model.errors import brief
 from ..core.model.names import ADMIN, USER_PREFIX
-from ..core.model.records import BARE, NOBODY
+from ..core.model.records import NOBODY
+from ..pages.language import t
+from ..pages.refusals import Mistake
+from ..pages.titles import Titles
 from ..web.current import request_identity
 from .directory import DIRECTORY, Directory
 
@@ -25,15 +28,13 @@ class Branch(NamedTuple):
     depth: int
 
 
-class Viewer:
+class Viewer(Titles):
     def __init__(self) -> None:
         self.identity = request_identity()
-        self.checker = checker_of(self.identity)
-        self.index = self.checker.index
-        self.model = self.index.model
         self.directory: Directory = getattr(
             current_app.blueprints[str(request.blueprint)], DIRECTORY
         )
+        super().__init__(checker_of(self.identity), self.directory.name_of)
 
     @cached_property
     def groups(self) -> list[Branch]:
@@ -44,6 +45,10 @@ class Viewer:
 
     def sees_group(self, name: str) -> bool:
         return name in self.model.groups and self._sees(Principal.of_group(self.index, name))
+
+    def groups_of_level(self, id: int | None) -> list[str]:
+        groups = self.model.levels[id].groups if id in self.model.levels else ()
+        return sorted(filter(self.sees_group, groups))
 
     def group_or_404(self, name: str) -> str:
         return name if self.sees_group(name) else abort(404)
@@ -65,23 +70,19 @@ class Viewer:
             abort(404)
         return who
 
-    def find_user(self, text: str) -> Principal:
+    def find_user(self, text: str, *, or_deleted: bool = False) -> Principal:
         """Find the one user that someone typed. A hidden one is like one who does not exist."""
         found = list(self.users(self.directory.ids_for(text.strip())).values())
+        if or_deleted and not found and text.startswith(USER_PREFIX) and names.is_storable(text):
+            named = self.users([text.removeprefix(USER_PREFIX)]).values()
+            found = [who for who in named if who.user != NOBODY]
         if len(found) > 1:
-            raise PolicyError(f'Several users are called {brief(text)}. Write "user:" and an id.')
+            raise Mistake(
+                t('Several users are called %(name)s. Write "user:" and an id.', name=brief(text))
+            )
         if not found:
-            raise PolicyError(f"There is no user {brief(text)}.")
+            raise Mistake(t("There is no user %(name)s.", name=brief(text)))
         return found[0]
-
-    def name_of(self, subject: str) -> str:
-        """Return the name that people know a group or a "user:<id>" by."""
-        if not subject.startswith(USER_PREFIX):
-            return subject
-        return self.directory.name_of(subject.removeprefix(USER_PREFIX)) or subject
-
-    def title_of(self, asset: str) -> str:
-        return self.model.assets.get(asset, BARE).title or asset
 
     def administered(self, name: str) -> Location:
         """Place an asset, or refuse. Whether it exists is only told to who may administer it."""

@@ -1,4 +1,4 @@
-"""Why someone may or may not do something."""
+"""Why someone may or may not view an asset, or do something there."""
 
 from __future__ import annotations
 
@@ -9,46 +9,89 @@ from flask import request
 from flask.typing import ResponseReturnValue
 
 from ..core.checking import explanation
+from ..core.checking.locations import Location
 from ..core.checking.principal import Principal
 from ..core.model import names
 from ..core.model.errors import PolicyError, brief
 from ..core.model.names import OWN, USER_PREFIX
 from ..core.model.records import NOBODY
-from ..pages.forms import PAGE_SIZE, render
+from ..pages.forms import PAGE_SIZE, Page, page_of, render, start
+from ..pages.language import t
+from ..pages.refusals import Mistake, translated
+from ..pages.results import gates_on_the_way, result_for, view_result
+from .actions import actions_for, known_actions, without_owner
 from .assets import is_administered, matching
-from .results import known_actions
-from .viewer import Viewer
+from .viewer import Branch, Viewer
 
 
 def why() -> ResponseReturnValue:
     viewer = Viewer()
+    action = request.args.get("action", "").strip()
     context: dict[str, Any] = {
         "viewer": viewer,
+        "action": action,
         "actions": sorted(known_actions(viewer)),
-        "assets": [branch.name for branch in islice(matching(viewer, ""), PAGE_SIZE)],
+        "assets": [viewer.title_of(name) for name, _ in islice(matching(viewer, ""), PAGE_SIZE)],
     }
-    if not request.args.get("action"):
-        return render("admin/why", **context)
     try:
-        return render("admin/why", **context, **_answer(viewer))
-    except PolicyError as mistake:
+        return render("admin/why", **context, **_answer(viewer, action))
+    except Mistake as mistake:
         return render("admin/why", **context, error=str(mistake)), 400
+    except PolicyError as mistake:
+        return render("admin/why", **context, error=translated(str(mistake))), 400
 
 
-def _answer(viewer: Viewer) -> dict[str, Any]:
-    action = names.action_name(request.args["action"].strip())
-    name, user = request.args.get("asset", ""), request.args.get("user", "")
-    if not names.is_storable(name) or not is_administered(viewer, name):
-        raise PolicyError(f"You administer no asset {brief(name)}.")
-    place = viewer.administered(name)
-    who = viewer.find_user(user) if user.strip() else Principal(viewer.index, None, NOBODY)
-    decision = explanation.explain(who, place, action)
-    has_owner = place.resource is not None and place.resource.owner is not None
-    as_owner = has_owner and not decision and place.outcome(who, action, or_own=True)[0] > 0
+def _answer(viewer: Viewer, action: str) -> dict[str, Any]:
+    who, person = _asked_about(viewer)
+    text = request.args.get("asset", "")
+    found = _assets_called(viewer, text)
+    if not text.strip() or len(found.rows) != 1 or start():
+        return {"choices": found}
+    place = viewer.administered(found.rows[0].name)
+    path = explanation.path_of(who, place)
+    judged = place if request.args.get("user", "").strip() else without_owner(place)
+    own = (rule.action for rule in explanation.rules_along(who, path) if rule.asset == place.name)
+    actions = [names.action_name(action)] if action else actions_for(viewer, place, own)
     return {
-        "person": "A guest" if who.user_id is None else viewer.name_of(USER_PREFIX + who.user_id),
+        "person": person,
         "groups": sorted(filter(viewer.sees_group, who.groups())),
-        "decision": decision,
-        "own_action": action + OWN if as_owner else None,
-        "rules": list(explanation.rules_about(who, decision.path, action)),
+        "name": place.name,
+        "path": path,
+        "results": {each: result_for(viewer, who, judged, each) for each in actions},
+        "own_action": _held_as_owner(who, judged, action),
+        "rules": list(explanation.rules_about(who, path, action)) if action else [],
+        "view": view_result(viewer, who, place),
+        "gates": gates_on_the_way(who, place),
     }
+
+
+def _asked_about(viewer: Viewer) -> tuple[Principal, str]:
+    if (user := request.args.get("user", "")).strip():
+        who = viewer.find_user(user, or_deleted=True)
+        return who, viewer.name_of(f"{USER_PREFIX}{who.user_id}")
+    if group := request.args.get("group", ""):
+        who = Principal.of_group(viewer.index, viewer.group_or_404(group))
+        return who, t("A member of %(group)s", group=group)
+    return Principal(viewer.index, None, NOBODY), t("A guest")
+
+
+def _assets_called(viewer: Viewer, text: str) -> Page[Branch]:
+    """Find the asset with this name, else those with this title, else those that contain it."""
+    if text and names.is_storable(text) and is_administered(viewer, text):
+        return Page([Branch(text, 0)], None)
+    wanted = text.strip().casefold()
+    found = matching(viewer, text.strip())
+    if wanted:
+        containing = list(found)
+        exact = [each for each in containing if viewer.title_of(each.name).casefold() == wanted]
+        if not containing:
+            raise Mistake(t("You administer no asset %(name)s.", name=brief(text)))
+        found = iter(exact or containing)
+    return page_of(found)
+
+
+def _held_as_owner(who: Principal, place: Location, action: str) -> str | None:
+    if not action or place.resource is None or place.resource.owner is None:
+        return None
+    outcome, decided_on = place.outcome(who, action, or_own=True)
+    return action + OWN if outcome > 0 and decided_on != action else None

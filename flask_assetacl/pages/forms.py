@@ -19,6 +19,8 @@ from ..core.model.errors import AccessDenied, PolicyError
 from ..web import denial
 from ..web.current import request_identity
 from ..web.state import get_app, state_of
+from .language import t
+from .refusals import Mistake, translated
 
 PAGE_SIZE = 50
 
@@ -81,17 +83,22 @@ def form_page(
     try:
         return submit()
     except Stale:
-        error = "Someone else has changed this since you opened it. Nothing was saved."
-        return render(template, **context, error=f"{error} Here is how it is now."), 409
+        error = t(
+            "Someone else has changed this since you opened it. "
+            "Nothing was saved. Here is how it is now."
+        )
+        return render(template, **context, error=error), 409
+    except Mistake as mistake:
+        error, status = str(mistake), mistake.status
     except PolicyError as mistake:
-        return render(template, **context, error=str(mistake), typed=request.form), 400
+        error, status = translated(str(mistake)), 400
     except AccessDenied as refusal:
         denial.report(get_app(), request_identity(), refusal)
-        error = refusal.decision.reason.removeprefix("Denied: ")
+        error, status = translated(refusal.decision.reason.removeprefix("Denied: ")), 403
         if refusal.decision.action is not None:
             # That reason would quote rules on assets that are not theirs to see.
-            error = "You do not have the right to make this change."
-        return render(template, **context, error=error, typed=request.form), 403
+            error = t("You do not have the right to make this change.")
+    return render(template, **context, error=error, typed=request.form), status
 
 
 class Page(NamedTuple, Generic[T]):

@@ -16,7 +16,7 @@ def editor(visit):
 
 def test_each_result_says_where_it_comes_from(editor):
     text = editor("content.category.3", "Editor").text
-    assert "Denied: locked by Editor on content.category.2" in text
+    assert "Denied: locked by Editor on Legal" in text
     assert "Allowed: from Author on content" in text
     assert "Not allowed: no rule" in text
     assert "Denied: set here" in editor("content.category.2", "Editor").text
@@ -137,15 +137,11 @@ def test_an_object_is_found_edited_and_explained_by_name(app, visit, editor):
     assert "/access/asset?asset=note.5" in visit("admin", "/assets", q="note").links
 
 
-def test_why_marks_the_deciding_rule_on_the_path(visit):
-    page = visit("admin", "/why", user="The editor", action="core.edit", asset="content.category.3")
-    assert "The editor may not do core.edit" in page.text
-    assert (
-        "content Editor is allowed core.edit "
-        "Legal content.category.2 Editor is denied core.edit this rule decides content.category.3"
-    ) in page.text
-    assert "A guest may not" in visit("admin", "/why", action="core.edit", asset="content").text
-    assert visit("admin", "/why", action="core.edit", asset="shop").status == 400
+def test_actions_go_by_their_titles(visit, editor, change):
+    change(lambda tx: tx.declare_action("core.admin", title="Configure"))
+    header = visit("admin", "/asset", asset="content").text
+    assert "Viewing Configure core.create" in header
+    assert "on content, through Configure" in editor("content", "Administrator").text
 
 
 @pytest.mark.parametrize("seed", range(15))
@@ -168,11 +164,13 @@ def test_the_overview_and_the_review_equal_can(seed):
         }
 
     overview = pages.visit(client, "/access/asset", asset="app").html
+    for group, kind in re.findall(r'subject=(G\d)">.*?"mark (\w+)', overview, re.DOTALL):
+        assert (kind == "allowed") == store.identity("x", [group]).can_view("app")
     actions = re.findall(r'<th scope="col">([a-z].*?)</th>', overview.replace("<wbr>", ""))
     shown = {
         (group, action)
         for group, cells in re.findall(r'subject=(G\d)">(.*?)</tr>', overview, re.DOTALL)
-        for action, kind in zip(actions, re.findall(r'"mark (\w+)', cells), strict=True)
+        for action, kind in zip(actions, re.findall(r'"mark (\w+)', cells)[1:], strict=True)
         if kind == "allowed"
     }
     before = allowed()

@@ -20,6 +20,8 @@ PAGES = {
     "/rules?asset=content&subject=Super+Users": ["zeus"],
     "/rules?asset=content&subject=user:": [],
     "/why": ADMINS,
+    "/why?asset=content&group=Editor": ADMINS,
+    "/why?asset=content&group=Super+Users": ["zeus"],
     "/users": ["manager", *ADMINS],
     "/user?id=editor": ["manager", *ADMINS],
     "/user?id=zeus": ["zeus"],
@@ -68,7 +70,9 @@ def crawl(first):
         page = pending.pop()
         assert page.status == 200, page.url
         for link in page.links:
-            if link.startswith(("/access", "?")) and link not in seen:
+            # Each cell of an overview has a link of its own. One column stands for the rest.
+            is_alike = "action=" in link and "action=core.edit&" not in link
+            if link.startswith(("/access", "?")) and link not in seen and not is_alike:
                 seen[link] = page.follow(link)
                 pending.append(seen[link])
     return seen
@@ -119,8 +123,8 @@ def test_the_log_shows_each_person_their_own_concerns(visit, store, change):
         tx.remove_asset("content.category.1")
         sites.set_role(tx, "editor", "write", 1)
         sites.set_role(tx, "editor", "view", 2)
-    marks = ["in.content", "in.shop", "Groups of R&D <core>", "Newcomers", "News", "site.write on"]
-    marks += ["site.view on", "Super Users"]
+    marks = ["in.content", "in.shop", "Groups of R&D <core>", "Newcomers", "News", "Write on"]
+    marks += ["View on", "Super Users"]
 
     def shown(user):
         return [mark for mark in marks if mark in visit(user, "/log").text]
@@ -128,7 +132,7 @@ def test_the_log_shows_each_person_their_own_concerns(visit, store, change):
     assert shown("zeus") == marks
     assert shown("admin") == ["in.content", "Groups of R&D <core>", "Newcomers", "News"]
     assert shown("manager") == ["Groups of R&D <core>"]
-    assert shown("owner") == ["site.write on"]
+    assert shown("owner") == ["Write on"]
     assert "Hidden" in visit("admin", "/log").text
 
 
@@ -187,7 +191,9 @@ def test_lists_come_in_full_pages_without_gaps(visit, names, change):
 
 @pytest.mark.parametrize("junk", ["\0", "x" * 5000, "-1", "9" * 40, "'\"<"])
 def test_junk_in_an_address_is_no_server_error(visit, junk):
-    query = dict.fromkeys(["q", "start", "asset", "subject", "id", "name", "user", "action"], junk)
+    query = dict.fromkeys(
+        ["q", "start", "asset", "subject", "id", "name", "user", "action", "group"], junk
+    )
     for path in {path.partition("?")[0] for path in PAGES}:
         assert visit("zeus", path, **query).status in (200, 400, 404)
 

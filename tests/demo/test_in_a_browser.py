@@ -70,7 +70,7 @@ def test_a_deny_set_by_keyboard_takes_away_the_link_and_the_page(new_page):
         administrator.keyboard.press(key)
     with administrator.expect_navigation():
         administrator.keyboard.press("Enter")
-    assert "core.edit here and on 1 asset below" in administrator.inner_text("main")
+    assert "Edit here and on 1 asset below" in administrator.inner_text("main")
     press(administrator, "Save")
     assert "Denied: set here" in administrator.inner_text("main")
 

@@ -1,0 +1,34 @@
+"""What each blueprint of pages starts from."""
+
+from flask import Blueprint, Response
+
+from ..web.guards import require_login
+from . import forms
+from .language import acl_t, acl_tn, language
+
+
+def new_blueprint(name: str, import_name: str, url_prefix: str) -> Blueprint:
+    blueprint = Blueprint(
+        name,
+        import_name,
+        url_prefix=url_prefix,
+        template_folder="templates",
+        static_folder="../pages/static",
+        static_url_path="/static",
+    )
+    require_login.protect(blueprint)
+    blueprint.before_request(forms.check_csrf)
+    blueprint.after_request(_keep_private)
+    # As globals, since a macro that is imported without context sees nothing else.
+    blueprint.add_app_template_global(acl_t)
+    blueprint.add_app_template_global(acl_tn)
+    blueprint.add_app_template_global(language, "acl_language")
+    blueprint.add_app_template_global(forms.csrf_field, "acl_csrf")
+    return blueprint
+
+
+def _keep_private(response: Response) -> Response:
+    if response.mimetype == "text/html":
+        response.headers["Cache-Control"] = "no-store"
+        response.headers.setdefault("X-Frame-Options", "SAMEORIGIN")
+    return response
