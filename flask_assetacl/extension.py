@@ -13,8 +13,9 @@ from werkzeug.exceptions import NotFound
 from .cli import commands
 from .core.checking.declarations import Declarations
 from .core.checking.identity import Identity
+from .core.checking.keys import text_of
 from .core.checking.locations import load_row
-from .core.checking.resources import Resource, text_of
+from .core.checking.resources import Resource
 from .core.checking.source import Source, Who
 from .core.delegation.authority import System
 from .core.documents.policy import Policy

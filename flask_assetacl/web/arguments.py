@@ -9,8 +9,8 @@ from typing import Any
 from werkzeug.exceptions import NotFound
 
 from ..core.checking.identity import Identity, checker_of
+from ..core.checking.keys import text_of
 from ..core.checking.locations import ExactName, Location, locate_key
-from ..core.checking.resources import text_of
 from ..core.checking.templates import NameTemplate
 from ..core.model.errors import UsageError, brief
 

@@ -2,37 +2,18 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable
 from contextlib import suppress
-from enum import Enum
 from functools import cached_property
 from typing import Any
 from uuid import UUID
 
 from ..model.errors import UsageError, brief
-from ..model.names import ROOT, is_storable
+from ..model.names import ROOT
+from .keys import parse_key, text_of
 from .templates import NameTemplate
 
 _KEY_TYPES = (int, UUID, str)
-
-
-def text_of(value: object) -> str:
-    """Spell a column's value as it stands in an asset name or a user id."""
-    return str(value.value if isinstance(value, Enum) else value)
-
-
-def parse_key(text: str, key_type: type) -> object | None:
-    """Return the key that `text` stands for, or None if no row can have it."""
-    if key_type is int:
-        # No upper bound, since keys can be unsigned. SQLite would round a lower number up to this.
-        is_number = re.fullmatch("-?[0-9]{1,255}", text)
-        return int(text) if is_number and int(text) >= -(2**63) else None
-    if key_type is UUID:
-        with suppress(ValueError):
-            return UUID(text)
-        return None
-    return text if is_storable(text) else None
 
 
 def _overflows(key: object) -> bool:

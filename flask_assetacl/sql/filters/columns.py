@@ -13,7 +13,7 @@ from sqlalchemy.exc import CompileError
 from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.sql.functions import FunctionElement
 
-from ...core.checking.resources import parse_key, text_of
+from ...core.checking.keys import parse_key, text_of
 from ...core.model.errors import UsageError
 from ..store.tables import Name
 
