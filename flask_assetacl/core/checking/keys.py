@@ -5,14 +5,30 @@ from __future__ import annotations
 import re
 from contextlib import suppress
 from enum import Enum
+from typing import Any
 from uuid import UUID
 
 from ..model.names import is_storable
 
+KEY_TYPES = (int, UUID, str)
+
+
+def plain(value: Any) -> Any:
+    """Unwrap an enum's member to its value, and a SQLAlchemy-Utils `Choice` to its code."""
+    kind = type(value)
+    if kind is int or kind is str:
+        return value
+    if isinstance(value, Enum):
+        return value.value
+    # A Choice prints as its label, which may be translated, or shared with another choice.
+    return plain(value.code) if kind.__name__ == "Choice" and hasattr(value, "code") else value
+
 
 def text_of(value: object) -> str:
     """Spell a column's value as it stands in an asset name or a user id."""
-    return str(value.value if isinstance(value, Enum) else value)
+    if type(value) is int:
+        return f"{value}"
+    return value if type(value) is str else str(plain(value))
 
 
 def parse_key(text: str, key_type: type) -> object | None:
@@ -25,4 +41,6 @@ def parse_key(text: str, key_type: type) -> object | None:
         with suppress(ValueError):
             return UUID(text)
         return None
+    if key_type is not str and issubclass(key_type, Enum):
+        return next((member for member in key_type if text_of(member) == text), None)
     return text if is_storable(text) else None

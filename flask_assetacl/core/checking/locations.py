@@ -126,6 +126,7 @@ def locate_key(
 
 def locate_object(model: Model, resources: Resources, row: object) -> Location:
     resource = resources.of_object(row)
+    row = resource.current(row)
     saved_name = resource.name_of(row)
     name = saved_name or f"a new {resource.cls.__name__}"
     parent = resource.parent_of(row)

@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cached_property
 from typing import Any
 from uuid import UUID
 
 from ..model.errors import UsageError, brief
 from ..model.names import ROOT
-from .keys import parse_key, text_of
+from .column_types import key_type_of, refuses
+from .keys import KEY_TYPES, parse_key, plain, text_of
 from .templates import NameTemplate
-
-_KEY_TYPES = (int, UUID, str)
+from .unflushed import as_flushed
 
 
 def _overflows(key: object) -> bool:
@@ -47,14 +46,17 @@ class Resource:
         self.parent = NameTemplate(parent)
         if len(self.parent.fields) > 1:
             raise UsageError(f"The parent of a resource takes at most one field, not {parent!r}.")
-        if key_type not in (None, *_KEY_TYPES):
+        if key_type not in (None, *KEY_TYPES):
             raise UsageError(f"key_type is int, str or uuid.UUID, not {key_type!r}.")
         if default_level is not None and level is None:
             raise UsageError("default_level stands in for a NULL level, so it needs level= too.")
         self.owner = owner
         self.level = level
         self.default_parent = default_parent
-        self.default_level = default_level
+        self.default_level = plain(default_level)
+        # What a check reads from a row, besides its key.
+        self.attributes: tuple[str, ...] = (*self.parent.fields, *filter(None, (owner, level)))
+        self._is_mapped: dict[type, bool] = {}
         self._load = load
         self._declared_key_type = key_type
 
@@ -63,16 +65,31 @@ class Resource:
         """As declared; else from a mapped column or an annotation; else unknown."""
         if self._declared_key_type is not None:
             return self._declared_key_type
-        with suppress(AttributeError, NotImplementedError):
-            mapped: type = getattr(self.cls, self.key).type.python_type
-            if mapped in _KEY_TYPES:
-                return mapped
+        if mapped := key_type_of(self._key_column_type):
+            return mapped
         for base in self.cls.__mro__:
             annotation = getattr(base, "__annotations__", {}).get(self.key)
-            for key_type in _KEY_TYPES:
+            for key_type in KEY_TYPES:
                 if annotation in (key_type, key_type.__name__):
                     return key_type
         return None
+
+    @cached_property
+    def _key_column_type(self) -> object:
+        return getattr(getattr(self.cls, self.key, None), "type", None)
+
+    def current(self, row: Any) -> Any:
+        """Return the row, or a read-only view with the values that its next flush will give it."""
+        try:
+            if not self._is_mapped[row.__class__]:
+                return row
+        except KeyError:
+            self._is_mapped[row.__class__] = hasattr(row.__class__, "_sa_class_manager")
+            return self.current(row)
+        state = row._sa_instance_state
+        if state.modified or state.parents:
+            return as_flushed(state, self.key, self.attributes)
+        return row
 
     def name_of(self, row: object) -> str | None:
         key = getattr(row, self.key)
@@ -86,7 +103,7 @@ class Resource:
 
     def level_of(self, row: object) -> Any:
         level = getattr(row, self.level) if self.level else None
-        return self.default_level if level is None else level
+        return self.default_level if level is None else plain(level)
 
     def require_owner(self) -> None:
         if self.owner is None:
@@ -116,10 +133,12 @@ class Resource:
                 f"To check {self.prefix + key_text!r} by name, "
                 f"give acl.resource({self.cls.__name__}, ...) a load= function."
             )
-        for key_type in (self.key_type,) if self.key_type else _KEY_TYPES:
+        for key_type in (self.key_type,) if self.key_type else KEY_TYPES:
             key = parse_key(key_text, key_type)
             # Where the type is a guess, "007" is a string and must not find the row "7".
             if key is None or _overflows(key) or (self.key_type is None and str(key) != key_text):
+                continue
+            if refuses(self._key_column_type, key):
                 continue
             if (row := self._load(key)) is not None:
                 return row
