@@ -10,17 +10,25 @@ from flask.typing import ResponseReturnValue
 
 from ..core.checking import explanation, rank
 from ..core.checking.index import Index
-from ..core.checking.locations import ExactName
 from ..core.checking.lookup import Selection
 from ..core.checking.principal import Principal
+from ..core.editing.edit import Edit
 from ..core.model import names, trees
-from ..core.model.errors import UsageError
 from ..core.model.names import ADMIN, ROOT, USER_PREFIX
 from ..core.model.records import BARE
-from ..pages.forms import done, edit, fingerprint, form_page, page_of, render, require_unchanged
+from ..pages.actions import actions_for, without_owner
+from ..pages.forms import (
+    done,
+    fingerprint,
+    form_page,
+    page_of,
+    render,
+    require_unchanged,
+    save,
+)
 from ..pages.language import t
+from ..pages.losses import place_of
 from ..pages.results import result_for, view_result
-from .actions import actions_for, without_owner
 from .viewer import Branch, Viewer
 
 # Each object has to be loaded to be judged.
@@ -47,12 +55,8 @@ def matching(viewer: Viewer, text: str) -> Iterator[Branch]:
 
 
 def is_administered(viewer: Viewer, name: str) -> bool:
-    try:
-        place = viewer.checker.locate(ExactName(name))
-    except UsageError:
-        # Its class has no load=, so there is no telling where the object is.
-        return False
-    return place.anchor is not None and viewer.identity.can(ADMIN, place)
+    place = place_of(viewer.checker, name)
+    return place is not None and viewer.identity.can(ADMIN, place)
 
 
 def _outline(index: Index) -> list[tuple[str, int, str]]:
@@ -78,9 +82,12 @@ def asset() -> ResponseReturnValue:
         chosen = request.form.get("level", type=int)
         if chosen is None and request.form["level"]:
             abort(400)
-        with edit() as tx:
+
+        def change(tx: Edit) -> None:
             require_unchanged(fingerprint(tx._draft.model.assets.get(name, BARE).level))
             tx.set_level(name, chosen)
+
+        save(viewer, change)
         return done(t("Saved the view level."), ".asset", asset=name)
 
     users = viewer.users(viewer.checker.source._read(Selection("asset", [name]))[1])

@@ -8,17 +8,24 @@ from flask.typing import ResponseReturnValue
 from ..core.checking import explanation
 from ..core.checking.principal import Principal
 from ..core.editing.edit import Edit
-from ..core.editing.store import actor_of
 from ..core.model import names
 from ..core.model.errors import PolicyError, brief
 from ..core.model.names import USER_PREFIX
 from ..core.model.records import BARE, NOBODY, Model, User
 from ..core.model.verdict import effect_of
-from ..pages.forms import done, edit, fingerprint, form_page, render, require_unchanged
+from ..pages.actions import actions_for, without_owner
+from ..pages.forms import (
+    done,
+    fingerprint,
+    form_page,
+    rehearse,
+    render,
+    require_unchanged,
+    save,
+)
 from ..pages.language import later, t
 from ..pages.results import result_for
-from ..web.state import get_app, state_of
-from .actions import actions_for, without_owner
+from ..pages.undoing import one_way
 from .effects import effects_of
 from .viewer import Viewer
 
@@ -67,19 +74,24 @@ class _Editor:
                 getattr(tx, setting)(self.subject, action, self.name)
 
         if "save" in request.form and changes:
-            with edit() as tx:
-                apply(tx)
+            save(self.viewer, apply)
             return done(
                 t("Saved the permissions."), ".rules", asset=self.name, subject=self.subject
             )
-        store, actor = state_of(get_app()).store, actor_of(self.viewer.identity)
-        result = store._run(actor, apply, rehearse=True)
+        result = rehearse(apply)
         if not changes:
             return done(t("Nothing was changed."), ".rules", asset=self.name, subject=self.subject)
         actions = sorted({*self.actions, *changes})
         effects = effects_of(self.viewer, result, self.place, self.subject, actions)
+        warning = one_way(self.viewer, result)
         return render(
-            "admin/review", viewer=self.viewer, editor=self, changes=changes, effects=effects
+            "admin/review",
+            viewer=self.viewer,
+            editor=self,
+            changes=changes,
+            effects=effects,
+            one_way=warning,
+            token=fingerprint(warning),
         )
 
     def _changes(self) -> dict[str, str]:

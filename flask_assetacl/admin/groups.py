@@ -5,8 +5,9 @@ from __future__ import annotations
 from flask import request
 from flask.typing import ResponseReturnValue
 
+from ..core.editing.edit import Edit
 from ..core.model.errors import AccessDenied, PolicyError
-from ..pages.forms import done, edit, fingerprint, form_page, require_unchanged
+from ..pages.forms import done, edit, fingerprint, form_page, require_unchanged, save
 from ..pages.language import t
 from ..pages.refusals import GROUP_BEYOND_RIGHTS, Mistake
 from .viewer import Viewer
@@ -31,13 +32,16 @@ def group() -> ResponseReturnValue:
 
     def submit() -> ResponseReturnValue:
         if "remove" in request.form:
-            return _remove(name)
+            return _remove(viewer, name)
         new_name, new_parent = request.form["name"].strip(), request.form.get("parent", parent)
-        with edit() as tx:
+
+        def change(tx: Edit) -> None:
             require_unchanged(fingerprint(tx._draft.model.groups.get(name)))
             if new_parent is not None and new_parent != parent:
                 tx.move_group(name, viewer.group_or_404(new_parent))
             tx.rename_group(name, new_name)
+
+        save(viewer, change)
         return done(t("Saved the group %(name)s.", name=new_name), ".groups")
 
     parents = [branch for branch in viewer.groups if name not in viewer.model.lineage(branch.name)]
@@ -48,11 +52,10 @@ def group() -> ResponseReturnValue:
     )
 
 
-def _remove(name: str) -> ResponseReturnValue:
+def _remove(viewer: Viewer, name: str) -> ResponseReturnValue:
     # The edit's own messages name the members, who may be hidden from this person.
     try:
-        with edit() as tx:
-            tx.remove_group(name, cascade="cascade" in request.form)
+        save(viewer, lambda tx: tx.remove_group(name, cascade="cascade" in request.form))
     except AccessDenied as refusal:
         raise AccessDenied(GROUP_BEYOND_RIGHTS) from refusal
     except PolicyError as mistake:

@@ -8,9 +8,10 @@ from flask import abort, request
 from flask.typing import ResponseReturnValue
 
 from ..core.checking.lookup import Selection
+from ..core.editing.edit import Edit
 from ..core.model.names import USER_PREFIX
 from ..core.model.records import Level
-from ..pages.forms import done, edit, fingerprint, form_page, require_unchanged
+from ..pages.forms import done, edit, fingerprint, form_page, require_unchanged, save
 from ..pages.language import t
 from .viewer import Viewer
 
@@ -38,7 +39,7 @@ def level(id: int) -> ResponseReturnValue:
     users = sorted(viewer.users(viewer.checker.source._read(naming_it)[1]))
 
     def submit() -> ResponseReturnValue:
-        with edit() as tx:
+        def change(tx: Edit) -> None:
             stored = tx._draft.users(naming_it).keys()
             require_unchanged(_fingerprint(tx._draft.model.levels.get(id), stored & set(users)))
             if "remove" in request.form:
@@ -50,6 +51,8 @@ def level(id: int) -> ResponseReturnValue:
                 kept = stored - (set(users) - set(request.form.getlist("users")))
                 subjects = [*groups, *(USER_PREFIX + user for user in kept)]
                 tx.change_level(id, name=request.form["name"].strip(), groups=subjects)
+
+        save(viewer, change)
         if "remove" in request.form:
             return done(t("Removed the view level %(name)s.", name=shown.name), ".levels")
         return done(t("Saved the view level %(name)s.", name=shown.name), ".levels")

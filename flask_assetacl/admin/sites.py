@@ -6,14 +6,17 @@ from flask import abort, request
 from flask.typing import ResponseReturnValue
 
 from ..core.checking.locations import ExactName
+from ..core.checking.lookup import Selection
 from ..core.checking.principal import Principal
+from ..core.editing.edit import Edit
 from ..core.model.names import ADMIN, SITES, USER_PREFIX
 from ..core.model.records import NOBODY
-from ..pages.forms import done, edit, form_page, page_of, render
+from ..core.model.verdict import Rule
+from ..pages.forms import done, form_page, page_of, render, save
 from ..pages.language import t
 from ..pages.titles import SITE_ROLES
 from ..sites import checks, editing
-from ..sites.vocabulary import ALL, PREFIX, AllSites, is_site
+from ..sites.vocabulary import ALL, PREFIX, ROLES, AllSites, action_of, is_site
 from .viewer import Viewer
 
 
@@ -36,11 +39,40 @@ def all_sites() -> ResponseReturnValue:
     return _roles(Viewer(), ALL, SITES)
 
 
+def _bans(viewer: Viewer, asset: str, holders: set[str]) -> list[Rule]:
+    """List the denies of a role. One above the site may name another site's user, who stays out."""
+    path = list(viewer.model.ancestry(asset))
+    index, stored = viewer.checker.source._read(Selection("asset", path))
+    roles = [action_of(role) for role in ROLES]
+    found = [
+        Rule(name, group, action, "deny")
+        for name in path
+        for (group, action), allowed in viewer.model.assets[name].rules.items()
+        if not allowed and viewer.sees_group(group)
+    ]
+    found += (
+        Rule(name, USER_PREFIX + id, action, "deny")
+        for id, who in viewer.users(stored).items()
+        for name in path
+        for action, allowed in who.user.rules.get(name, {}).items()
+        if not allowed and (name == asset or USER_PREFIX + id in holders)
+    )
+    bans = (rule for rule in found if any(index.implies(role, rule.action) for role in roles))
+    return sorted(bans, key=lambda rule: (path.index(rule.asset), rule.subject, rule.action))
+
+
+def _held(viewer: Viewer, asset: str, who: Principal) -> str | None:
+    """Return the highest role that is left to someone, whatever they were given."""
+    place = viewer.checker.locate(ExactName(asset))
+    return next((r for r in reversed(ROLES) if place.outcome(who, action_of(r))[0] > 0), None)
+
+
 def _roles(viewer: Viewer, site_id: str | AllSites, asset: str) -> ResponseReturnValue:
     def submit() -> ResponseReturnValue:
         form = request.form
         role = form.get("role") or None
-        with edit() as tx:
+
+        def change(tx: Edit) -> None:
             if "public" in form and site_id is not ALL:
                 (editing.make_public if form["public"] == "yes" else editing.make_private)(
                     tx, site_id
@@ -54,6 +86,8 @@ def _roles(viewer: Viewer, site_id: str | AllSites, asset: str) -> ResponseRetur
                     else viewer.find_user(form["user"])
                 )
                 editing.set_role(tx, str(who.user_id), role, site_id)
+
+        save(viewer, change)
         if site_id is ALL:
             return done(t("Saved the roles."), ".all_sites")
         # They may have given up their own role.
@@ -75,6 +109,9 @@ def _roles(viewer: Viewer, site_id: str | AllSites, asset: str) -> ResponseRetur
         title=viewer.title_of(asset),
         is_all=site_id is ALL,
         page=page_of(visible),
+        bans=_bans(viewer, asset, {holder.subject for holder in holders}),
+        asset=asset,
+        held=lambda id: _held(viewer, asset, users[id]),
         roles=SITE_ROLES,
         guest_groups=guest_groups,
         is_public=any(holder.subject in guest_groups for holder in holders),

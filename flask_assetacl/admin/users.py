@@ -10,16 +10,17 @@ from flask import request
 from flask.typing import ResponseReturnValue
 
 from ..core.checking.principal import Principal
+from ..core.editing.edit import Edit
 from ..core.model.errors import AccessDenied
 from ..pages.forms import (
     PAGE_SIZE,
     Page,
     done,
-    edit,
     fingerprint,
     form_page,
     render,
     require_unchanged,
+    save,
     start,
 )
 from ..pages.language import t
@@ -63,9 +64,10 @@ def user() -> ResponseReturnValue:
     name = viewer.directory.name_of(id) or id
     assigned = who.user.groups
 
-    def save() -> ResponseReturnValue:
+    def submit() -> ResponseReturnValue:
         chosen = set(request.form.getlist("groups"))
-        with edit() as tx:
+
+        def change(tx: Edit) -> None:
             require_unchanged(fingerprint(sorted(tx._draft.user(id).groups)))
             for group in sorted(chosen - assigned):
                 if not viewer.sees_group(group):
@@ -74,11 +76,13 @@ def user() -> ResponseReturnValue:
                 tx.add_member(id, group)
             for group in filter(viewer.sees_group, sorted(assigned - chosen)):
                 tx.remove_member(id, group)
+
+        save(viewer, change)
         return done(t("Saved the groups of %(name)s.", name=name), ".users")
 
     return form_page(
         "admin/user",
-        save,
+        submit,
         viewer=viewer,
         id=id,
         name=name,

@@ -15,11 +15,11 @@ from ..core.model import names
 from ..core.model.errors import PolicyError, brief
 from ..core.model.names import OWN, USER_PREFIX
 from ..core.model.records import NOBODY
+from ..pages.actions import actions_for, known_actions, without_owner
 from ..pages.forms import PAGE_SIZE, Page, page_of, render, start
 from ..pages.language import t
 from ..pages.refusals import Mistake, translated
 from ..pages.results import gates_on_the_way, result_for, view_result
-from .actions import actions_for, known_actions, without_owner
 from .assets import is_administered, matching
 from .viewer import Branch, Viewer
 

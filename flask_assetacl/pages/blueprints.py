@@ -1,6 +1,9 @@
 """What each blueprint of pages starts from."""
 
+from pathlib import Path
+
 from flask import Blueprint, Response
+from jinja2 import FileSystemLoader
 
 from ..web.guards import require_login
 from . import forms
@@ -12,10 +15,11 @@ def new_blueprint(name: str, import_name: str, url_prefix: str) -> Blueprint:
         name,
         import_name,
         url_prefix=url_prefix,
-        template_folder="templates",
         static_folder="../pages/static",
         static_url_path="/static",
     )
+    folders = [Path(blueprint.root_path, "templates"), Path(__file__).with_name("templates")]
+    blueprint.jinja_loader = FileSystemLoader(folders)
     require_login.protect(blueprint)
     blueprint.before_request(forms.check_csrf)
     blueprint.after_request(_keep_private)

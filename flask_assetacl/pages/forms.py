@@ -14,13 +14,17 @@ from flask_wtf.csrf import CSRFError, generate_csrf, validate_csrf
 from markupsafe import Markup
 from wtforms import ValidationError
 
+from ..core.drafts.draft import Result
 from ..core.editing.edit import Edit
+from ..core.editing.store import actor_of
 from ..core.model.errors import AccessDenied, PolicyError
 from ..web import denial
 from ..web.current import request_identity
 from ..web.state import get_app, state_of
 from .language import t
 from .refusals import Mistake, translated
+from .titles import Titles
+from .undoing import OneWay, one_way
 
 PAGE_SIZE = 50
 
@@ -29,6 +33,13 @@ T = TypeVar("T")
 
 class Stale(Exception):
     """The form was made from something that has changed since."""
+
+
+class Unconfirmed(Exception):
+    """The person could not undo this change, and has yet to say that they want it anyway."""
+
+    def __init__(self, titles: Titles, one_way: OneWay) -> None:
+        self.context = {"titles": titles, "one_way": one_way, "token": fingerprint(one_way)}
 
 
 def _csrf_name() -> str:
@@ -65,6 +76,21 @@ def edit() -> AbstractContextManager[Edit]:
     return state_of(get_app()).edit(by=request_identity())
 
 
+def rehearse(change: Callable[[Edit], object]) -> Result:
+    state = state_of(get_app())
+    return state.store._run(actor_of(request_identity(), state.declarations), change, rehearse=True)
+
+
+def save(titles: Titles, change: Callable[[Edit], object]) -> None:
+    """Make a change as the current user. One that they cannot undo takes their confirmation."""
+    warning = one_way(titles, rehearse(change))
+    # What they confirmed must be what they would lose now.
+    if warning is not None and request.form.get("confirmed") != fingerprint(warning):
+        raise Unconfirmed(titles, warning)
+    with edit() as tx:
+        change(tx)
+
+
 def done(message: str, endpoint: str, /, **values: Any) -> ResponseReturnValue:
     flash(message, "success")
     return redirect(url_for(endpoint, **values), 303)
@@ -82,6 +108,8 @@ def form_page(
         return render(template, **context)
     try:
         return submit()
+    except Unconfirmed as unconfirmed:
+        return render(f"{template.partition('/')[0]}/confirm", **{**context, **unconfirmed.context})
     except Stale:
         error = t(
             "Someone else has changed this since you opened it. "

@@ -69,7 +69,35 @@ def test_a_sites_admin_gives_and_takes_roles_there_only(visit, store):
     for forged in ({"group": "Registered"}, {"public": "yes"}):
         assert page.press("Give role", forged).status == 403
     assert role() is None
-    assert "no longer an admin" in page.press("Save", {"role": "view"}, nth=1).text
+    asked = page.press("Save", {"role": "view"}, nth=1)
+    assert "no longer an admin" in asked.press("Save anyway", asked.confirmation).text
+
+
+def test_bans_are_shown_with_the_roles_that_they_overrule(visit, change):
+    assert "Bans" not in visit("owner", "/sites/1").text
+
+    def ban(tx):
+        for id in ("author", "editor"):
+            sites.set_role(tx, id, "admin", 1)
+        tx.deny("user:author", "site.view", "site")
+        tx.deny("user:editor", "site.write", "site.1")
+        tx.deny("user:7", "site.view", "site.1")
+        tx.deny("Guest", "site.view", "site.1")
+        tx.deny("user:manager", "site.view", "site")
+        tx.deny("user:admin", "site.view", "site.2")
+        tx.deny("user:admin", "core.edit", "site.1")
+        for hidden in ("user:zeus", "Super Users"):
+            tx.deny(hidden, "site.view", "site.1")
+
+    change(ban)
+    text = visit("owner", "/sites/1").text
+    assert "The author banned" in text
+    assert "The editor held down to View by a ban" in text
+    assert (
+        "Who Denied Guest group View R&D <core> View The editor Write "
+        "The author View on all sites Give a user a role"
+    ) in text
+    assert "The manager View" in visit("zeus", "/all-sites").text
 
 
 def test_a_name_that_two_users_share_is_not_guessed_at(visit, names):

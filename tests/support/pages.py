@@ -10,7 +10,7 @@ class Page(HTMLParser):
         self.client, self.status, self.html = client, response.status_code, response.text
         self.url = response.request.url
         self.links, self.forms, self._words = [], [], []
-        self._select = self._button = None
+        self._select = self._button = self.confirmation = None
         self.feed(self.html)
         self.text = " ".join("".join(self._words).split())
 
@@ -21,6 +21,8 @@ class Page(HTMLParser):
             self.links.append(given["href"])
         elif tag == "form":
             self.forms.append({"action": given.get("action", ""), "fields": {}, "buttons": {}})
+        elif name == "confirmed":
+            self.confirmation = {name: value}
         elif tag == "input" and (
             given.get("type") not in ("checkbox", "radio") or "checked" in given
         ):

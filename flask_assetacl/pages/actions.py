@@ -11,22 +11,22 @@ from ..core.model.records import BARE
 from ..sites.vocabulary import ROLES, action_of
 from ..web.audit import guarded_actions
 from ..web.state import get_app
-from .viewer import Viewer
+from .titles import Titles
 
 _SITE_ACTIONS = frozenset(map(action_of, ROLES))
 
 
-def known_actions(viewer: Viewer) -> set[str]:
+def known_actions(titles: Titles) -> set[str]:
     """A guard's action is listed before any rule mentions it, so that it can get its first."""
-    return {ADMIN, *viewer.index.known_actions, *guarded_actions(get_app())}
+    return {ADMIN, *titles.index.known_actions, *guarded_actions(get_app())}
 
 
-def actions_for(viewer: Viewer, place: Location, more: Iterable[str] = ()) -> list[str]:
-    path = explanation.path_of(viewer.checker.who, place)
-    actions = known_actions(viewer)
+def actions_for(titles: Titles, place: Location, more: Iterable[str] = ()) -> list[str]:
+    path = explanation.path_of(titles.checker.who, place)
+    actions = known_actions(titles)
     actions = actions & {ADMIN, *_SITE_ACTIONS} if SITES in path else actions - _SITE_ACTIONS
     return sorted(
-        actions.union(more, (a for _, a in viewer.model.assets.get(place.name, BARE).rules))
+        actions.union(more, (a for _, a in titles.model.assets.get(place.name, BARE).rules))
     )
 
 

@@ -1,0 +1,101 @@
+"""Finding out whether someone could take their own change back, by rehearsing its reverse."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from itertools import islice
+from typing import NamedTuple
+
+from ..core.checking.checker import Checker
+from ..core.checking.identity import Identity
+from ..core.checking.lookup import Selection
+from ..core.documents.policy import Policy
+from ..core.drafts.changes import Difference
+from ..core.drafts.draft import Result
+from ..core.editing.edit import Edit
+from ..core.editing.memory import MemoryStore
+from ..core.editing.store import actor_of
+from ..core.model.errors import AccessDenied, PolicyError
+from ..core.model.names import USER_PREFIX
+from .losses import Loss, losses
+from .titles import Titles
+
+_MOST_LISTED = 20
+
+
+class OneWay(NamedTuple):
+    """What someone loses by a change that they cannot undo. It may be nothing yet."""
+
+    super_user: bool
+    levels: list[str]
+    places: list[Loss]
+    has_more: bool
+
+
+def one_way(titles: Titles, result: Result) -> OneWay | None:
+    """Judge a rehearsed edit by the person whom `titles` is for. None if they can undo it."""
+    before = titles.checker
+    id = str(before.who.user_id)
+    store = MemoryStore(Policy(result.index, {id: before.who.user, **result.users}))
+    given = tuple(group for group in before.given_groups if group in result.index.model.groups)
+    after = Checker(store, before.declarations, id, given, before.rows)
+    if after.who.is_super_user or not result.differences:
+        return None
+    may_undo = _may_undo(store, Identity(after), result.differences)
+    if may_undo:
+        return None
+    if before.who.is_super_user:
+        return OneWay(True, [], [], False)
+    levels = [
+        level.name
+        for id_, level in sorted(titles.model.levels.items())
+        if before.who.holds_level(id_) and not after.who.holds_level(id_)
+    ]
+    places = list(islice(losses(titles, after, result.differences), _MOST_LISTED + 1))
+    # With no reverse to rehearse, a loss tells: nobody may give themselves anything back.
+    if may_undo is None and not levels and not places:
+        return None
+    return OneWay(False, levels, places[:_MOST_LISTED], len(places) > _MOST_LISTED)
+
+
+def _may_undo(store: MemoryStore, actor: Identity, differences: list[Difference]) -> bool | None:
+    steps = [_reverse_of(difference) for difference in differences]
+    if None in steps:
+        return None
+    try:
+        store._run(actor_of(actor), lambda tx: [step(tx) for step in steps if step], rehearse=True)
+    except AccessDenied:
+        return False
+    except PolicyError:
+        return None
+    return True
+
+
+def _reverse_of(difference: Difference) -> Callable[[Edit], object] | None:
+    """Adding, renaming and removing a group or a level have none that is this simple."""
+    kind, name, subject, action, was, now = difference
+    if kind == "rule":
+        return lambda tx: getattr(tx, was or "inherit")(subject, action, name)
+    if kind == "asset":
+        return lambda tx: tx.set_level(name, (was or {}).get("level"))
+    if kind == "member":
+        return lambda tx: _regroup(tx, name, set(now or ()), set(was or ()))
+    if was is None or now is None:
+        return None
+    if kind == "group":
+        return lambda tx: tx.move_group(name, was["parent"])
+    if kind == "level":
+        return lambda tx: _restore_level(tx, was["id"], was["name"], was["groups"])
+    return None
+
+
+def _regroup(tx: Edit, user_id: str, current: set[str], wanted: set[str]) -> None:
+    for group in wanted - current:
+        tx.add_member(user_id, group)
+    for group in current - wanted:
+        tx.remove_member(user_id, group)
+
+
+def _restore_level(tx: Edit, id: int, name: str, groups: list[str]) -> None:
+    users = (USER_PREFIX + user for user in tx._draft.users(Selection("level", [str(id)])))
+    tx.change_level(id, name=name, groups=[*groups, *users])
