@@ -5,26 +5,31 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
-from itertools import filterfalse
+from itertools import groupby, islice
 from typing import Any, NamedTuple
 
 from flask import request
 from flask.typing import ResponseReturnValue
 
+from ..core.checking import explanation
 from ..core.drafts.changes import Change
 from ..core.model.names import USER_PREFIX
 from ..pages.forms import PAGE_SIZE, Page, render
 from ..pages.language import t
+from ..pages.losses import place_of
 from ..sites import checks
 from ..sites.vocabulary import PREFIX
 from ..web.state import get_app, state_of
 from . import rights
 from .assets import is_administered
+from .history import History
 from .viewer import Viewer
 
 # A page may come out short rather than search a long log to its end.
-_MOST_READ = 2_000
-_BATCH = 200
+_MOST_JUDGED = 2_000
+# Judging a line takes reading all the newer ones, so that only a super user looks further back.
+_MOST_REWOUND = 50_000
+_BATCH = 500
 
 
 class _Line(NamedTuple):
@@ -34,67 +39,117 @@ class _Line(NamedTuple):
 
 def log() -> ResponseReturnValue:
     viewer = Viewer()
-    before = request.args.get("start", type=int)
-    before = None if before is None else min(max(before, 0), 2**62)
-    return render("admin/log", viewer=viewer, page=_page(viewer, before))
+    before = min(max(request.args.get("start", 2**62, type=int), 0), 2**62)
+    if viewer.identity.is_super_user:
+        judged: Iterator[tuple[int, Change | None]] = ((c.id, c) for c in _newest_first(before))
+    else:
+        judged = _Censor(viewer).judge(before)
+    return render("admin/log", viewer=viewer, page=_page(viewer, judged))
 
 
-def _page(viewer: Viewer, before: int | None) -> Page[_Line]:
-    store = state_of(get_app()).store
+def _page(viewer: Viewer, judged: Iterator[tuple[int, Change | None]]) -> Page[_Line]:
     lines: list[_Line] = []
-    for _ in range(_MOST_READ // _BATCH):
-        batch = store.changes(limit=_BATCH, before=before)
-        for line in _visible(viewer, batch):
+    last = None
+    for _ in range(_MOST_JUDGED // PAGE_SIZE):
+        batch = list(islice(judged, PAGE_SIZE))
+        for line in _with_visible_users(viewer, [change for _, change in batch if change]):
             if len(lines) == PAGE_SIZE:
                 return Page(lines, lines[-1].change.id)
             lines.append(line)
-        if len(batch) < _BATCH:
+        if len(batch) < PAGE_SIZE:
             return Page(lines, None)
+        last = batch[-1][0]
+    return Page(lines, last)
+
+
+def _newest_first(before: int | None = None) -> Iterator[Change]:
+    store = state_of(get_app()).store
+    while batch := store.changes(limit=_BATCH, before=before):
+        yield from batch
         before = batch[-1].id
-    return Page(lines, before)
 
 
-def _visible(viewer: Viewer, changes: list[Change]) -> Iterator[_Line]:
-    users = viewer.users(id for c in changes for id in (c.actor, _user_in(c)) if id is not None)
-    administers = cache(lambda name: is_administered(viewer, name))
-    added_at = cache(state_of(get_app()).store._added_at)
-    identity = viewer.identity
+def _with_visible_users(viewer: Viewer, changes: list[Change]) -> Iterator[_Line]:
+    ids = [id for change in changes for id in (change.actor, _user_in(change)) if id is not None]
+    users = viewer.users(ids) if ids else {}
+    for change in changes:
+        if (id := _user_in(change)) is None or id in users:
+            actor = t("System") if change.actor is None else t("Hidden")
+            if change.actor in users:
+                actor = viewer.name_of(f"{USER_PREFIX}{change.actor}")
+            yield _Line(change, actor)
 
-    def is_theirs(change: Change) -> bool:
-        if identity.is_super_user or change.actor == identity.user_id:
-            return True
+
+class _Censor:
+    """Decides what someone who is no super user sees of each line."""
+
+    def __init__(self, viewer: Viewer) -> None:
+        self.viewer = viewer
+        self.history = History(viewer)
+        self.administers = cache(lambda name: is_administered(viewer, name))
+        self.path_of = cache(self._path_of)
+
+    def judge(self, before: int) -> Iterator[tuple[int, Change | None]]:
+        """Yield the id of each line below `before`, with as much of it as they may see."""
+        room = _MOST_REWOUND
+        for _, lines in groupby(_newest_first(), lambda change: (change.at, change.actor)):
+            edit = list(islice(lines, room + 1))
+            if (room := room - len(edit)) < 0:
+                return
+            self.history.rewind(edit)
+            for change in edit:
+                if change.id < before:
+                    yield change.id, self._censored(change)
+
+    def _censored(self, change: Change) -> Change | None:
+        names_super_group = self.history.super_groups.intersection(_groups_in(change))
+        if names_super_group or not self._is_theirs(change):
+            return None
+        before, after = (self._trimmed(change, side) for side in (change.before, change.after))
+        return replace(change, before=before, after=after)
+
+    def _is_theirs(self, change: Change) -> bool:
+        identity, name = self.viewer.identity, change.name
         if change.kind == "member":
             return rights.manages_users(identity)
         if change.kind in ("group", "level"):
             return rights.administers_groups(identity)
+        if change.kind not in ("asset", "rule"):
+            return False
         if change.kind == "asset" and change.after is None and "parent" in change.before:
-            return administers(change.before["parent"])
-        if change.name.startswith(PREFIX) and (change.action or "").startswith(PREFIX):
-            # An earlier site with the same id was someone else's.
-            is_admin = checks.has_access("admin", change.name.removeprefix(PREFIX))
-            return is_admin and change.id >= added_at(change.name)
-        return change.kind in ("asset", "rule") and administers(change.name)
+            name = change.before["parent"]
+        if name.startswith(PREFIX) and (change.action or "").startswith(PREFIX):
+            manages = checks.has_access("admin", name.removeprefix(PREFIX))
+        else:
+            manages = False
+        if not (manages or self.administers(name)):
+            return False
+        return change.actor == identity.user_id or not self._was_anothers(name)
 
-    def is_hidden(change: Change) -> bool:
-        if (id := _user_in(change)) is not None and id not in users:
-            return True
-        return any(map(is_hidden_group, _groups_in(change)))
+    def _was_anothers(self, name: str) -> bool:
+        """Say whether it, or what it is in, has since been replaced, or moved in from outside."""
+        history, (*above, own) = self.history, self.path_of(name) or [name]
+        # An object above it that had no entry of its own has not ended for that.
+        in_tree = filter(self.viewer.model.in_tree, above)
+        moved_from = (parent for each in (*above, own) for parent in history.former_parents(each))
+        return any(map(history.was_another, (*in_tree, own))) or not all(
+            map(self.administers, moved_from)
+        )
 
-    def is_hidden_group(name: str | None) -> bool:
-        return name is not None and name in viewer.model.groups and not viewer.sees_group(name)
-
-    def without_hidden_groups(side: Any) -> Any:
-        if not isinstance(side, dict) or "groups" not in side:
+    def _trimmed(self, change: Change, side: Any) -> Any:
+        if not isinstance(side, dict):
             return side
-        return {**side, "groups": list(filterfalse(is_hidden_group, side["groups"]))}
+        side = dict(side)
+        if "groups" in side:
+            side["groups"] = [g for g in side["groups"] if g not in self.history.super_groups]
+        parent = side.get("parent") if change.kind == "asset" else None
+        if parent and parent not in self.path_of(change.name) and not self.administers(parent):
+            side["parent"] = t("Hidden")
+        return side
 
-    for change in changes:
-        if not is_hidden(change) and is_theirs(change):
-            actor = t("System") if change.actor is None else t("Hidden")
-            if change.actor in users:
-                actor = viewer.name_of(f"{USER_PREFIX}{change.actor}")
-            before, after = map(without_hidden_groups, (change.before, change.after))
-            yield _Line(replace(change, before=before, after=after), actor)
+    def _path_of(self, name: str) -> tuple[str, ...]:
+        place = place_of(self.viewer.checker, name)
+        return () if place is None else explanation.path_of(self.viewer.checker.who, place)
 
 
 def _groups_in(change: Change) -> list[str | None]:
