@@ -10,9 +10,11 @@ import sqlalchemy as sa
 from ..core.documents import files
 from ..core.drafts.draft import listing
 from ..core.model.errors import PolicyError
+from .inheritance import BOUNDS
 from .tables import COLUMNS
 
 _ROWS_AT_ONCE = 10_000
+_OPTIONAL = {"assets": ("title",), "usergroups": BOUNDS}
 
 
 def read_site(
@@ -50,7 +52,8 @@ def _find_prefix(existing: set[str], wanted: str | None) -> str:
 def _rows(
     connection: sa.Connection, prefix: str, name: str, progress: Callable[[str, int, int], object]
 ) -> Iterator[dict[str, Any]]:
-    columns = (*COLUMNS[name], "title") if name == "assets" else COLUMNS[name]
+    present = {column["name"] for column in sa.inspect(connection).get_columns(prefix + name)}
+    columns = (*COLUMNS[name], *(c for c in _OPTIONAL.get(name, ()) if c in present))
     table = sa.table(prefix + name, *map(sa.column, columns))
     total = connection.execute(sa.select(sa.func.count()).select_from(table)).scalar_one()
     query = sa.select(table).execution_options(yield_per=_ROWS_AT_ONCE)

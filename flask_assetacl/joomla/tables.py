@@ -12,8 +12,8 @@ from ..core.documents import files
 from ..core.documents.policy import Policy
 from ..core.model import limits, names, trees
 from ..core.model.errors import PolicyError, brief
-
-Row = Mapping[str, Any]
+from . import inheritance
+from .inheritance import BOUNDS, Row
 
 COLUMNS = {
     "usergroups": ("id", "parent_id", "title"),
@@ -35,6 +35,7 @@ def from_tables(
     """Return a policy that answers as the Joomla site does.
 
     `tables` holds the rows of `assets`, `usergroups`, `viewlevels` and `user_usergroup_map`.
+    Include the groups' `lft` and `rgt`, so that a tree that they contradict is refused.
     An entry that Joomla ignores, such as one for a deleted group, is dropped with a warning or a
     call to `on_dropped`.
     """
@@ -51,6 +52,7 @@ def from_tables(
 class _Site:
     def __init__(self, tables: Mapping[str, Iterable[Row]]) -> None:
         self.problems: list[str] = []
+        self.cures: list[str] = []
         self.dropped: list[str] = []
         self.rows = {table: list(self._read(tables, table)) for table in COLUMNS}
         self._stop_on_problems()
@@ -58,7 +60,11 @@ class _Site:
 
     def document(self, guest_usergroup: int) -> dict[str, Any]:
         root_group = self._check_tree("usergroups")
+        if not self.problems:
+            self._check_bounds(root_group)
         root_asset = self._check_tree("assets")
+        for row, problem in inheritance.misplaced_assets(self.rows["assets"], root_asset):
+            self._problem("assets", row, problem)
         self._by_id("viewlevels")
         guest_group = self.group_names.get(_integer(guest_usergroup) or 0)
         if guest_group is None:
@@ -113,7 +119,8 @@ class _Site:
             lines = self.problems[:_MOST_PROBLEMS_SHOWN]
             if more := len(self.problems) - len(lines):
                 lines.append(f"and {more:,} more")
-            raise PolicyError("Mend these Joomla rows, then import again:\n- " + "\n- ".join(lines))
+            heading = "Mend these Joomla rows, then import again:"
+            raise PolicyError("\n".join([heading, *(f"- {line}" for line in lines), *self.cures]))
 
     def _problem(self, table: str, row: Row, what: str) -> None:
         self.problems.append(f"{_label(table, row)}: {what}")
@@ -141,6 +148,20 @@ class _Site:
             elif id != root and row["parent_id"] not in by_id:
                 self._problem(table, row, f"an orphan: its parent {row['parent_id']} is missing")
         return root
+
+    def _check_bounds(self, root: int) -> None:
+        rows = self.rows["usergroups"]
+        if not any(column in row for row in rows for column in BOUNDS):
+            return
+        for row in rows:
+            row.update({column: _integer(row.get(column)) for column in BOUNDS})
+            if any(row[column] is None for column in BOUNDS):
+                self._problem("usergroups", row, "lft and rgt are not both whole numbers")
+        if not self.problems:
+            for row, problem in inheritance.misplaced_groups(rows, root):
+                self._problem("usergroups", row, problem)
+        if self.problems:
+            self.cures.append(inheritance.REBUILD_GROUPS)
 
     def _assets(self, root: int) -> dict[str, Any]:
         rows = self.rows["assets"]
