@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import json
 import sys
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -65,7 +66,11 @@ def _state() -> AppState:
 
 
 def _read(file: Path) -> Policy:
-    policy = Policy.from_file(file)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        policy = Policy.from_file(file)
+    for warning in caught:
+        click.echo(f"Warning: {warning.message}", err=True)
     for pair in spelling.misspelt_denies(policy._index, policy._users).items():
         click.echo(f"Warning: {spelling.warning(*pair)}", err=True)
     return policy

@@ -144,6 +144,12 @@ def test_the_log_pages(acl, seeded):
     assert json.loads(acl("log", "--limit", 1, "--before", newest["id"], "--json")) == [older]
 
 
+def test_validate_and_apply_show_a_stray_space_in_a_member_id(acl, seeded, write):
+    file = write(document(members={"42 ": ["Editor"]}))
+    for command in (["validate"], ["apply", "--users"]):
+        assert f"Warning: {file}: The user id '42 ' has a stray space" in acl(*command, file)
+
+
 def create_joomla_site(engine, prefix, site):
     metadata = sa.MetaData()
     options = json.dumps({"guest_usergroup": str(site["guest_usergroup"])})

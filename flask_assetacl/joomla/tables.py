@@ -158,8 +158,8 @@ class _Site:
             if any(row[column] is None for column in BOUNDS):
                 self._problem("usergroups", row, "lft and rgt are not both whole numbers")
         if not self.problems:
-            for row, problem in inheritance.misplaced_groups(rows, root):
-                self._problem("usergroups", row, problem)
+            for group, problem in inheritance.misplaced_groups(rows, root):
+                self._problem("usergroups", group, problem)
         if self.problems:
             self.cures.append(inheritance.REBUILD_GROUPS)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -26,16 +27,23 @@ class Policy(Source):
     @classmethod
     def from_dict(cls, document: Mapping[str, Any]) -> Policy:
         """Build a policy from a document, or raise `PolicyError` naming what is wrong and where."""
-        model, users = reader.read(document)
-        return cls(Index(model), users)
+        return cls._from_document(document, "")
 
     @classmethod
     def from_file(cls, path: str | os.PathLike[str]) -> Policy:
         """Read a TOML or JSON document."""
         try:
-            return cls.from_dict(files.parse(path))
+            return cls._from_document(files.parse(path), f"{os.fspath(path)}: ")
         except PolicyError as error:
             raise PolicyError(f"{os.fspath(path)}: {error}") from None
+
+    @classmethod
+    def _from_document(cls, document: object, origin: str) -> Policy:
+        model, users = reader.read(document)
+        policy = cls(Index(model), users)
+        for message in reader.stray_spaces(users):
+            warnings.warn(origin + message, UserWarning, stacklevel=3)
+        return policy
 
     def to_dict(self) -> dict[str, Any]:
         """Return a new document that `from_dict` turns into an equal policy."""

@@ -2,7 +2,8 @@
 
 import json
 import re
-from collections.abc import Callable, Collection, Iterator, Mapping
+import unicodedata
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from typing import Any, TypeVar
 
 from ..model import limits, names
@@ -56,6 +57,29 @@ def read_action(entry: object) -> Action:
     return Action(names.title(table.get("title")), implies, grants)
 
 
+def stray_spaces(user_ids: Iterable[str]) -> Iterator[str]:
+    """Describe each id that looks like another, whose denies and groups it does not have."""
+    for id in user_ids:
+        if _is_blank(id[0]) or _is_blank(id[-1]):
+            meant = id.strip("".join(filter(_is_blank, id)))
+            yield (
+                f"The user id {id!r} has a stray space, so nothing said of it applies to user "
+                f"{meant!r}. Remove the space."
+            )
+
+
+def _is_blank(character: str) -> bool:
+    return character.isspace() or unicodedata.category(character) == "Cf"
+
+
+def _member_id(key: object) -> str:
+    """Take a stray space at the start as one at the end: the id is kept, and warned of."""
+    if isinstance(key, str) and key != key.lstrip():
+        names.stored_user(key.lstrip())
+        return names.checked("A user id", key)
+    return names.stored_user(key)
+
+
 def key_path(*keys: object) -> str:
     """Spell a place in the document as TOML would."""
     parts = (key[:80] if isinstance(key, str) else brief(key) for key in keys)
@@ -102,7 +126,7 @@ class _Reader:
         for name, asset in model.assets.items():
             if asset.parent is not None and not model.in_tree(asset.parent):
                 _at(("assets", name, "parent"), self._refuse_parent, asset.parent)
-        for id, groups in self._each("members", names.stored_user, self._member):
+        for id, groups in self._each("members", _member_id, self._member):
             if groups:
                 self._user(id).groups = groups
         settings = self.document.get("settings", {})

@@ -155,6 +155,21 @@ def test_a_subject_with_both_an_allow_and_a_deny_is_denied(subject):
     assert not made.identity("author").can("x", "shop")
 
 
+@pytest.mark.parametrize("id", ["42 ", " 42", "42\u00a0", "\u200b42"])
+def test_a_member_id_with_a_stray_space_loads_as_written_with_a_warning(id):
+    with pytest.warns(UserWarning, match="stray space.* applies to user '42'") as caught:
+        made = policy(members={id: ["Editor"], "Ann Lee": ["Editor"]})
+    assert len(caught) == 1
+    assert "Editor" in made.identity(id).groups
+    assert "Editor" not in made.identity(42).groups
+
+
+def test_a_deny_for_an_id_with_a_stray_space_is_warned_of():
+    with pytest.warns(UserWarning, match="'42 ' has a stray space") as caught:
+        Policy.from_dict(document(assets={"shop": {"deny": {"x": ["user:42 "]}}}))
+    assert caught[0].filename == __file__
+
+
 names = st.text(st.characters(exclude_categories=["Cc", "Cs"]), min_size=1, max_size=8).filter(
     lambda name: name.strip() and name != "root"
 )
@@ -187,6 +202,7 @@ def places_in(value):
             yield from places_in(value[key])
 
 
+@pytest.mark.filterwarnings("ignore:.*stray space")
 @settings(max_examples=600)
 @given(st.integers(0, 20), st.integers(0, 10_000), st.sampled_from("sdk"), junk)
 def test_a_damaged_document_is_refused_or_keeps_every_deny(seed, where, how, replacement):
@@ -215,6 +231,7 @@ def test_a_damaged_document_is_refused_or_keeps_every_deny(seed, where, how, rep
             assert made.identity(user).can("core.edit", name) == naive.can("core.edit", name)
 
 
+@pytest.mark.filterwarnings("ignore:.*stray space")
 @settings(max_examples=300)
 @given(st.sampled_from(["toml", "json"]), st.integers(0), st.integers(0, 9), st.binary(max_size=4))
 def test_damaged_bytes_are_refused_or_are_a_policy(tmp_path, suffix, at, cut, inserted):
