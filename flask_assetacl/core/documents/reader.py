@@ -1,14 +1,13 @@
 """From a policy document to records. Whatever is not understood is an error."""
 
-import json
-import re
 import unicodedata
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, TypeVar
 
 from ..model import limits, names
-from ..model.errors import PolicyError, brief, not_found, suggest
+from ..model.errors import PolicyError, brief, not_found
 from ..model.records import BARE, NO_RULES, Action, Asset, GroupRules, Level, Model, Settings, User
+from .values import Misplaced, as_flag, as_list, as_table, at, dotted, first_keys, key_path
 
 FORMAT = 1
 
@@ -26,18 +25,18 @@ def read(document: object) -> tuple[Model, dict[str, User]]:
             f"format: This release reads format {FORMAT}, not {brief(version)}. "
             f"Write format = {FORMAT}, or upgrade flask-assetacl for a newer document."
         )
-    _table(document, _SECTIONS)
+    as_table(document, _SECTIONS)
     return _Reader(document).read()
 
 
 def read_settings(model: Model, entry: object) -> Settings:
-    table = _table(entry, Settings._fields)
+    table = as_table(entry, Settings._fields)
     settings = Settings(**table)
     if settings.unknown_assets not in ("deny", "inherit"):
         raise PolicyError(
             f'unknown_assets is "deny" or "inherit", not {brief(settings.unknown_assets)}.'
         )
-    _flag("admin_implies_all", settings.admin_implies_all)
+    as_flag("admin_implies_all", settings.admin_implies_all)
     users_asset = settings.users_asset
     if users_asset is not None and not model.in_tree(names.asset_name(users_asset)):
         raise not_found("asset", users_asset, model.assets)
@@ -49,9 +48,9 @@ def read_settings(model: Model, entry: object) -> Settings:
 
 
 def read_action(entry: object) -> Action:
-    table = _table(entry, Action._fields)
+    table = as_table(entry, Action._fields)
     implies, grants = (
-        tuple(sorted({names.action_name(name) for name in _listed(table.get(key, ()))}))
+        tuple(sorted({names.action_name(name) for name in as_list(table.get(key, ()))}))
         for key in ("implies", "grants")
     )
     return Action(names.title(table.get("title")), implies, grants)
@@ -80,23 +79,6 @@ def _member_id(key: object) -> str:
     return names.stored_user(key)
 
 
-def key_path(*keys: object) -> str:
-    """Spell a place in the document as TOML would."""
-    parts = (key[:80] if isinstance(key, str) else brief(key) for key in keys)
-    return ".".join(
-        part if re.fullmatch("[A-Za-z0-9_-]+", part) else json.dumps(part, ensure_ascii=False)
-        for part in parts
-    )
-
-
-class _Misplaced(PolicyError):
-    """A table stands where a value should, as it does after a dotted key without quotes."""
-
-    def __init__(self, message: str, keys: list[object]) -> None:
-        super().__init__(message)
-        self.keys = keys
-
-
 class _Reader:
     def __init__(self, document: Mapping[str, Any]) -> None:
         self.document = document
@@ -114,7 +96,7 @@ class _Reader:
             raise PolicyError("groups: A policy needs at least one group, such as Public = {}.")
         for name, parent in model.groups.items():
             if parent is not None:
-                _at(("groups", name, "parent"), model.group, parent)
+                at(("groups", name, "parent"), model.group, parent)
         self.level_ids = dict(self._each("levels", names.level_name, self._level, limits.LEVELS))
         model.actions = dict(
             self._each("actions", names.action_name, lambda _, e: read_action(e), limits.ACTIONS)
@@ -125,12 +107,12 @@ class _Reader:
                 model.assets[name] = asset
         for name, asset in model.assets.items():
             if asset.parent is not None and not model.in_tree(asset.parent):
-                _at(("assets", name, "parent"), self._refuse_parent, asset.parent)
+                at(("assets", name, "parent"), self._refuse_parent, asset.parent)
         for id, groups in self._each("members", _member_id, self._member):
             if groups:
                 self._user(id).groups = groups
         settings = self.document.get("settings", {})
-        model.settings = _at(("settings",), lambda entry: read_settings(model, entry), settings)
+        model.settings = at(("settings",), lambda entry: read_settings(model, entry), settings)
         return model, self.users
 
     def _each(
@@ -140,7 +122,7 @@ class _Reader:
         read_entry: Callable[[str, object], T],
         limit: int | None = None,
     ) -> Iterator[tuple[str, T]]:
-        entries = _at((section,), _table, self.document.get(section, {}))
+        entries = at((section,), as_table, self.document.get(section, {}))
         if limit is not None:
             limits.check(len(entries), limit, section)
         seen: set[str] = set()
@@ -151,8 +133,8 @@ class _Reader:
                     raise PolicyError("This name stands twice, in two spellings. Merge the two.")
                 seen.add(name)
                 value = read_entry(name, entry)
-            except _Misplaced as error:
-                quoted = key_path(section, _dotted([key, *error.keys]))
+            except Misplaced as error:
+                quoted = key_path(section, dotted([key, *error.keys]))
                 fix = f"{quoted} = [...]" if section == "members" else f"[{quoted}]"
                 raise PolicyError(
                     f"{key_path(section, key)}: {error} If the name has dots, quote it: {fix}"
@@ -167,18 +149,18 @@ class _Reader:
         return self.users[id]
 
     def _group(self, name: str, entry: object) -> str | None:
-        parent = _table(entry, ("parent",)).get("parent")
+        parent = as_table(entry, ("parent",)).get("parent")
         return None if parent is None else names.group_name(parent)
 
     def _level(self, name: str, entry: object) -> int:
-        table = _table(entry, ("id", "groups"))
+        table = as_table(entry, ("id", "groups"))
         if "id" not in table:
             raise PolicyError("A level needs an id, as in { id = 2, groups = [...] }.")
         id = names.level_id(table["id"])
         if id in self.model.levels:
             raise PolicyError(f"The level {self.model.levels[id].name!r} has the id {id} too.")
         groups = set()
-        for subject in _listed(table.get("groups", ())):
+        for subject in as_list(table.get("groups", ())):
             if (user_id := names.subject_user(subject)) is not None:
                 self._user(user_id).levels |= {id}
             else:
@@ -187,9 +169,9 @@ class _Reader:
         return id
 
     def _asset(self, name: str, entry: object) -> Asset:
-        table = _table(entry, names.ASSET_KEYS)
+        table = as_table(entry, names.ASSET_KEYS)
         parent = table.get("parent")
-        is_item = _flag("item", table.get("item", False))
+        is_item = as_flag("item", table.get("item", False))
         if name == names.ROOT and (is_item or parent is not None):
             raise PolicyError("The root has no parent and is no item.")
         if is_item and parent is not None:
@@ -209,15 +191,15 @@ class _Reader:
         return Asset(parent, names.title(table.get("title")), level_id, rules or NO_RULES)
 
     def _read_rules(self, asset: str, entry: object, allowed: bool, rules: GroupRules) -> None:
-        for key, subjects in _table(entry).items():
+        for key, subjects in as_table(entry).items():
             if isinstance(subjects, dict):
-                fix = key_path(_dotted([key, *_first_keys(subjects, ())]))
+                fix = key_path(dotted([key, *first_keys(subjects, ())]))
                 raise PolicyError(
                     f"{brief(key)} holds a table, not a list of groups. "
                     f"If the action has dots, quote it: {fix} = [...]"
                 )
             action = names.action_name(key)
-            for subject in _listed(subjects):
+            for subject in as_list(subjects):
                 if (user_id := names.subject_user(subject)) is not None:
                     self._user(user_id).rules.setdefault(asset, {})[action] = allowed
                 else:
@@ -245,58 +227,6 @@ class _Reader:
 
     def _member(self, id: str, entry: object) -> frozenset[str]:
         if isinstance(entry, dict):
-            raise _Misplaced("Expected a list of groups.", _first_keys(entry, ()))
-        groups = frozenset(map(self.model.group, _listed(entry)))
+            raise Misplaced("Expected a list of groups.", first_keys(entry, ()))
+        groups = frozenset(map(self.model.group, as_list(entry)))
         return self.memberships.setdefault(groups, groups)
-
-
-def _at(keys: tuple[str, ...], read_value: Callable[[Any], T], value: object) -> T:
-    try:
-        return read_value(value)
-    except PolicyError as error:
-        raise PolicyError(f"{key_path(*keys)}: {error}") from None
-
-
-def _table(value: object, known_keys: Collection[str] | None = None) -> Mapping[str, Any]:
-    if not isinstance(value, (dict, Mapping)):
-        keys = f" with the keys {', '.join(known_keys)}" if known_keys else ""
-        raise PolicyError(f"Expected a table{keys}, not {brief(value)}.")
-    if known_keys is None:
-        return value
-    for key in value:
-        if key not in known_keys:
-            message = f"Unknown key {brief(key)}.{suggest(key, known_keys)}"
-            if isinstance(value[key], dict):
-                raise _Misplaced(message, [key, *_first_keys(value[key], known_keys)])
-            raise PolicyError(message)
-    return value
-
-
-def _first_keys(table: object, stop_at: Collection[str]) -> list[object]:
-    """Follow nested tables down, to recover the dotted name that TOML took apart."""
-    keys: list[object] = []
-    while isinstance(table, dict) and table and len(keys) < 20:
-        key = next(iter(table))
-        if key in stop_at:
-            break
-        keys.append(key)
-        table = table[key]
-    return keys
-
-
-def _dotted(keys: list[object]) -> str:
-    return ".".join(key if isinstance(key, str) else brief(key) for key in keys)
-
-
-def _listed(value: object) -> Collection[object]:
-    if isinstance(value, (list, tuple, set, frozenset)):
-        return value
-    if isinstance(value, str) or type(value) is int:
-        return (value,)
-    raise PolicyError(f"Expected a name or a list of names, not {brief(value)}.")
-
-
-def _flag(key: str, value: object) -> bool:
-    if not isinstance(value, bool):
-        raise PolicyError(f"{key} is true or false, without quotes, not {brief(value)}.")
-    return value

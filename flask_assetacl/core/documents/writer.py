@@ -6,7 +6,8 @@ from typing import Any
 from ..model.names import ROOT, USER_PREFIX
 from ..model.records import BARE, Action, Asset, Model, Settings, Users
 from ..model.verdict import effect_of
-from .reader import FORMAT, key_path
+from .reader import FORMAT
+from .values import key_path
 
 
 def document(model: Model, users: Users) -> dict[str, Any]:
