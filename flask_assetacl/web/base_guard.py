@@ -17,6 +17,7 @@ from ..core.checking.identity import Identity
 from ..core.model.errors import AccessDenied, UsageError, brief
 from .arguments import Values, missing_argument
 from .current import get_request, request_identity
+from .layers import layers_of, positional_names
 
 # Attributes, so that functools.wraps carries them out through other decorators.
 GUARDS = "_assetacl_guards"
@@ -109,7 +110,7 @@ class Guard(ABC):
 
     def _guard_function(self, view: Callable[..., Any]) -> Callable[..., Any]:
         enforce = self._enforce
-        positional = _positional_names(view)
+        positional = positional_names(view)
 
         def by_name(args: tuple[Any, ...], kwargs: dict[str, Any]) -> Values:
             # One view may call another, and then its own URL is not what to check.
@@ -128,7 +129,7 @@ class Guard(ABC):
         guarded = guarded_coroutine if inspect.iscoroutinefunction(view) else guarded_function
         functools.update_wrapper(guarded, view)
         setattr(guarded, GUARDS, (self, *guards_on(view)))
-        for inner in _layers(view):
+        for inner in layers_of(view):
             with suppress(TypeError):
                 wrapped_by_guard[inner] = self
         return guarded
@@ -162,27 +163,3 @@ def is_automatic_options(request: Any) -> bool:
     return request.method == "OPTIONS" and bool(
         getattr(request.url_rule, "provide_automatic_options", False)
     )
-
-
-def _positional_names(view: Callable[..., Any]) -> list[str]:
-    try:
-        parameters = inspect.signature(view).parameters.values()
-    except ValueError:
-        return []
-    return [p.name for p in parameters if p.kind in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD)]
-
-
-def _layers(view: Callable[..., Any]) -> list[Callable[..., Any]]:
-    """List a function and those that it wraps."""
-    layers = [view]
-    for layer in layers:
-        inner: list[Any] = []
-        if hasattr(layer, "__wrapped__"):
-            inner.append(layer.__wrapped__)
-        elif inspect.isfunction(layer) and layer.__code__.co_flags & inspect.CO_VARKEYWORDS:
-            # A decorator that leaves out functools.wraps still holds the view in its closure.
-            for cell in layer.__closure__ or ():
-                with suppress(ValueError):
-                    inner.append(cell.cell_contents)
-        layers += (each for each in inner if inspect.isfunction(each) and each not in layers)
-    return layers
