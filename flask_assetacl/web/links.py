@@ -9,6 +9,7 @@ from urllib.parse import unquote
 from flask import Flask
 from werkzeug.exceptions import HTTPException
 from werkzeug.routing import Rule
+from werkzeug.routing.converters import DEFAULT_CONVERTERS
 
 from ..core.checking.identity import Identity
 from ..core.model.errors import AccessDenied, UsageError
@@ -68,6 +69,18 @@ def link_to(app: Flask, endpoint: str, method: str, arguments: Values) -> Link:
     return Link(guards, values, not guards and not route.is_public(method))
 
 
+def is_fixed(app: Flask, endpoint: str) -> bool:
+    """Say whether the same arguments give the same link in every request.
+
+    An app's own converter may load a row, which must not outlive its request.
+    """
+    return not any(app.url_default_functions.values()) and all(
+        type(converter) in DEFAULT_CONVERTERS.values()
+        for rule in route_of(app, endpoint).rules
+        for converter in rule._converters.values()
+    )
+
+
 def _rule_for(route: Route, method: str, given: Values) -> Rule:
     rules = [rule for rule in route.rules if rule.methods is None or method in rule.methods]
     if not rules:
@@ -86,6 +99,6 @@ def _as_the_view_gets_them(rule: Rule, given: Values) -> Values | None:
                 if not re.fullmatch(converter.regex, text):
                     return None
                 values[name] = converter.to_python(text)
-            except (ValueError, HTTPException):
+            except (ValueError, HTTPException, AccessDenied):
                 return None
     return {name: value for name, value in values.items() if name in rule.arguments}

@@ -15,7 +15,7 @@ from ..core.model.errors import UsageError, brief, suggest
 from .arguments import Values
 from .current import get_request, request_identity
 from .guards import require_view_level
-from .links import Link, link_to
+from .links import Link, is_fixed, link_to
 from .state import get_app
 
 
@@ -123,8 +123,7 @@ class _Node:
             self.level = Link((require_view_level(item.view_level),), {}, False)
         self.may_hide = item.guests_only or self.level is not None or item.when is not None
         self.fixed: tuple[Link, Values] | None = None
-        varies = callable(item.args) or any(app.url_default_functions.values())
-        if self.endpoint is not None and not varies:
+        if self.endpoint is not None and not callable(item.args) and is_fixed(app, self.endpoint):
             self.fixed = self.link(app, self.endpoint)
 
     def link(self, app: Flask, endpoint: str) -> tuple[Link, Values]:
@@ -166,8 +165,11 @@ def _entries(
 
 def _is_current(url: str, request: Any) -> bool:
     parts = urlsplit(url)
-    return unquote(parts.path) == request.script_root + request.path and all(
-        value in request.args.getlist(key) for key, value in parse_qsl(parts.query)
+    host = parts.netloc.lower().removesuffix(":443" if parts.scheme == "https" else ":80")
+    return (
+        host in ("", request.host.lower())
+        and unquote(parts.path) == request.script_root + request.path
+        and all(value in request.args.getlist(key) for key, value in parse_qsl(parts.query))
     )
 
 

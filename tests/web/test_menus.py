@@ -2,9 +2,11 @@ import random
 from contextlib import contextmanager
 
 import pytest
-from flask import Blueprint, g, render_template_string, request, session
+from flask import Blueprint, Flask, abort, g, render_template_string, request, session
+from werkzeug.routing import BaseConverter
 
 from flask_assetacl import (
+    AssetACL,
     Menu,
     MenuItem,
     Policy,
@@ -18,6 +20,7 @@ from flask_assetacl import (
 )
 from tests.support import random_policies
 from tests.support.apps import User, client_for, make_app, route
+from tests.support.policies import policy
 
 RENDER = '{% from "assetacl/menu.html" import render_menu %}{{ render_menu(menu) }}'
 
@@ -187,3 +190,41 @@ def test_an_item_is_visible_exactly_when_its_route_lets_the_request_in(seed):
         client = client_for(app, user)
         opened = [url for url in urls if client.get(url).status_code == 200]
         assert seen_by(app, menu, user) == opened
+
+
+def test_what_a_converter_loads_is_loaded_anew_for_each_request():
+    categories = {}
+
+    class Loading(BaseConverter):
+        def to_python(self, value):
+            return categories.get(value) or abort(404)
+
+    app = make_app()
+    app.url_map.converters["category"] = Loading
+    route(app, "/<category:category>", require_viewable(lambda category: category))
+    menu = Menu([MenuItem("About", "view", args={"category": "about"})])
+    shown = []
+    for categories["about"] in (None, "content.category.1", "content.category.2"):
+        with app.test_request_context("/login"):
+            shown.append(bool(menu.visible()))
+    assert shown == [False, True, False]
+
+
+@pytest.mark.parametrize("port", ["", ":80", ":5000"])
+@pytest.mark.parametrize("by", ["subdomain", "host"])
+def test_the_active_item_is_the_one_on_this_host(by, port):
+    app = Flask(__name__, static_folder=None, **{f"{by}_matching": True})
+    app.acl = AssetACL(app, policy())
+    app.acl.current_user_loader(lambda: None)
+    if by == "subdomain":
+        app.config["SERVER_NAME"] = f"example.test{port}"
+        route(app, "/", subdomain="<tenant>")
+    else:
+        route(app, "/", host=f"<tenant>.example.test{port.removesuffix(':80')}")
+    menu = Menu(
+        MenuItem(tenant, "view", args={"tenant": tenant, "_external": external})
+        for tenant in "ab"
+        for external in (None, True)
+    )
+    with app.test_request_context(base_url=f"http://b.example.test{port}"):
+        assert [entry.title for entry in menu.visible() if entry.active] == ["b", "b"]
