@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import inspect
 import logging
+import re
 from typing import Any
 from urllib.parse import parse_qsl, unquote, urlencode, urljoin, urlsplit
 
 from flask import Flask, Response, jsonify, request, session
 from flask.globals import app_ctx
-from flask_login import login_url
+from flask_login import login_url, make_next_param, user_unauthorized
 from werkzeug.exceptions import Forbidden, HTTPException, NotFound, Unauthorized
 
 from ..core.checking.identity import Identity
@@ -36,17 +37,25 @@ def respond(denial: AccessDenied) -> Response:
     if not identity.is_guest or (denial._guest or guest_response(app)) == "forbid":
         return _forbidden(app)
     # Under a loader the login page would not help, and it writes to the session.
-    if request_cache().user_loader() is not None or _wants_json(app):
+    if request_cache().user_loader() is not None:
+        return _unauthorized(app)
+    if _wants_json(app):
+        user_unauthorized.send(app)
         return _unauthorized(app)
     manager: Any = app.login_manager  # type: ignore[attr-defined]
     if manager.unauthorized_callback is not None:
         return _from_unauthorized_handler(app, manager)
     login_view = manager.blueprint_login_views.get(request.blueprint, manager.login_view)
     if not login_view or _is_this_page(login_url(login_view)):
+        user_unauthorized.send(app)
         return _forbidden(app)
     response = app.make_response(manager.unauthorized())
     if request.headers.get("HX-Request") == "true":
-        _set_next(app, response, _page_of_htmx_request())
+        page = _page_of_htmx_request(app)
+        if page is not None:
+            # Flask-Login's own choice between a path and a whole URL.
+            page = make_next_param(login_url(login_view), request.host_url[:-1] + page)
+        _set_next(app, response, page)
         response.headers["HX-Redirect"] = response.headers.pop("Location")
         response.status_code, response.data = 401, b""
         _challenge(app, response)
@@ -141,9 +150,11 @@ def _is_this_page(url: str) -> bool:
     return (target.netloc, unquote(target.path)) == (here.netloc, unquote(here.path))
 
 
-def _page_of_htmx_request() -> str | None:
+def _page_of_htmx_request(app: Flask) -> str | None:
     """Come back to the page that the user was on or going to, rather than to a fragment of it."""
     page = request.headers.get("HX-Current-URL", "")
+    if public_host := app.config.get("FORCE_HOST_FOR_REDIRECTS"):
+        page = re.sub(f"^https?://{re.escape(public_host)}(?=/)", "", page)
     is_get = request.method in ("GET", "HEAD")
     if is_on_this_site(page) and not (is_get and "HX-Boosted" in request.headers):
         return local_part(page)
@@ -153,8 +164,6 @@ def _page_of_htmx_request() -> str | None:
 def _set_next(app: Flask, response: Response, target: str | None) -> None:
     """Replace the `next` that Flask-Login chose, wherever it put it."""
     location = urlsplit(response.location or "")
-    if target is not None and location.netloc not in ("", request.host):
-        target = urljoin(request.host_url, target)
     if app.config.get("USE_SESSION_FOR_NEXT"):
         session.pop("next", None)
         if target is not None:

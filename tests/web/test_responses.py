@@ -3,6 +3,7 @@ from urllib.parse import parse_qs, urlsplit
 
 import pytest
 from flask import Blueprint, Flask, abort, redirect, request
+from flask_login import user_unauthorized
 from werkzeug.middleware.proxy_fix import ProxyFix
 
 from flask_assetacl import (
@@ -292,3 +293,35 @@ def test_next_is_found_in_the_session_and_used_once():
     client = app.test_client()
     client.get("/page")
     assert [client.post("/done").text for _ in range(2)] == ["/page", "/home"]
+
+
+@pytest.mark.parametrize("in_session", [False, True])
+@pytest.mark.parametrize(
+    ("page", "expected"),
+    [
+        ("http://localhost/list?p=2", "/list?p=2"),
+        ("https://www.example.test/list?p=2", "/list?p=2"),
+        ("https://www.example.test.other.test/list", "/page"),
+        ("https://www.example.test//other.test", "/page"),
+    ],
+)
+def test_htmx_comes_back_to_its_page_under_a_forced_host(guarded, page, expected, in_session):
+    app = guarded(FORCE_HOST_FOR_REDIRECTS="www.example.test", USE_SESSION_FOR_NEXT=in_session)
+    app.view_functions["login"] = lambda: safe_next_url("rejected")
+    client = app.test_client()
+    response = client.get("/page", headers={"HX-Request": "true", "HX-Current-URL": page})
+    assert client.get(response.headers["HX-Redirect"]).text == expected
+
+
+@pytest.mark.parametrize("login_view", ["login", None])
+@pytest.mark.parametrize("options", [*JSON_CLIENTS, {}, {"headers": {"HX-Request": "true"}}])
+def test_flask_logins_signal_is_sent_once_for_a_guest_and_never_for_a_user(
+    guarded, options, login_view
+):
+    app, sent = guarded(), []
+    app.login_manager.login_view = login_view
+    with user_unauthorized.connected_to(lambda sender: sent.append(sender), app):
+        client_for(app, "member").get("/page", **options)
+        assert sent == []
+        app.test_client().get("/page", **options)
+    assert sent == [app]
