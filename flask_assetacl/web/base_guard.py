@@ -27,7 +27,7 @@ ORIGINAL_ARGUMENTS = "_assetacl_view_args"
 GUEST_RESPONSES = ("redirect", "forbid")
 
 # A route that serves one of these directly was registered before its guard was applied.
-wrapped_by_guard: WeakKeyDictionary[Callable[..., Any], Guard] = WeakKeyDictionary()
+_wrapped_by_guard: WeakKeyDictionary[Callable[..., Any], Guard] = WeakKeyDictionary()
 
 ViewT = TypeVar("ViewT", bound=Callable[..., Any])
 MarkedT = TypeVar("MarkedT")
@@ -89,9 +89,9 @@ class Guard(ABC):
         return iter(())
 
     def _enforce(self, values: Values) -> None:
+        identity = request_identity()
         if self._takes_arguments:
             values = self._completed(values)
-        identity = request_identity()
         target = self._target(identity, values)
         if not self._allows(identity, target):
             denial = self._refusal(identity, target)
@@ -112,18 +112,12 @@ class Guard(ABC):
         enforce = self._enforce
         positional = positional_names(view)
 
-        def by_name(args: tuple[Any, ...], kwargs: dict[str, Any]) -> Values:
-            # One view may call another, and then its own URL is not what to check.
-            named = dict(zip(positional, args, strict=False))
-            named.pop("self", None)
-            return named | kwargs
-
         async def guarded_coroutine(*args: Any, **kwargs: Any) -> Any:
-            enforce(by_name(args, kwargs))
+            enforce(by_name(positional, args, kwargs))
             return await view(*args, **kwargs)
 
         def guarded_function(*args: Any, **kwargs: Any) -> Any:
-            enforce(by_name(args, kwargs) if args else kwargs)
+            enforce(by_name(positional, args, kwargs) if args else kwargs)
             return view(*args, **kwargs)
 
         guarded = guarded_coroutine if inspect.iscoroutinefunction(view) else guarded_function
@@ -131,7 +125,7 @@ class Guard(ABC):
         setattr(guarded, GUARDS, (self, *guards_on(view)))
         for inner in layers_of(view):
             with suppress(TypeError):
-                wrapped_by_guard[inner] = self
+                _wrapped_by_guard[inner] = self
         return guarded
 
     def _guard_class(self, cls: type) -> None:
@@ -150,12 +144,29 @@ class Guard(ABC):
 
 def public(view: MarkedT) -> MarkedT:
     """Mark a view, a view class or a blueprint as open on purpose. This lifts no guard."""
+    if inspect.ismethod(view):
+        # A bound method takes no attribute.
+        view = cast(MarkedT, functools.update_wrapper(functools.partial(view), view))
     setattr(view, PUBLIC, True)
     return view
 
 
 def guards_on(view: object) -> tuple[Guard, ...]:
-    return getattr(view, GUARDS, ())
+    return (view,) if isinstance(view, Guard) else getattr(view, GUARDS, ())
+
+
+def guard_above(view: Callable[..., Any]) -> Guard | None:
+    """Return a guard that was put around this function, and so does not run when it is called."""
+    with suppress(TypeError):
+        return _wrapped_by_guard.get(view)
+    return None
+
+
+def by_name(positional: list[str], args: tuple[Any, ...], kwargs: dict[str, Any]) -> Values:
+    """One view may call another, and then its own URL is not what to check."""
+    named = dict(zip(positional, args, strict=False))
+    named.pop("self", None)
+    return named | kwargs
 
 
 def is_automatic_options(request: Any) -> bool:

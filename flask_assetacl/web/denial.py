@@ -18,6 +18,7 @@ from ..core.model.errors import AccessDenied, UsageError
 from .base_guard import GUEST_RESPONSES
 from .current import request_cache, request_identity
 from .next_url import is_on_this_site, local_part
+from .restful import is_for_the_api
 from .signals import access_denied
 from .state import get_app
 
@@ -101,8 +102,13 @@ def _call(app: Flask, method: str, *arguments: object) -> Any:
     return getattr(app, method)(*arguments)
 
 
+def _handle(app: Flask, error: HTTPException) -> Any:
+    method = "handle_user_exception" if is_for_the_api(app, error) else "handle_http_exception"
+    return _call(app, method, error)
+
+
 def _through_handler(app: Flask, error: HTTPException) -> Response:
-    return app.make_response(_call(app, "handle_http_exception", error))
+    return app.make_response(_handle(app, error))
 
 
 def _as_json(error: HTTPException, message: str) -> Response:
@@ -121,7 +127,7 @@ def _forbidden(app: Flask) -> Response:
 
 def _unauthorized(app: Flask) -> Response:
     error = Unauthorized()
-    handled = _call(app, "handle_http_exception", error)
+    handled = _handle(app, error)
     response = app.make_response(handled)
     # A handler written for browsers may send everyone to the login page.
     if handled is error or (300 <= response.status_code < 400 and _wants_json(app)):

@@ -10,6 +10,7 @@ from flask import Flask
 from ..core.model.errors import AccessDenied, UsageError
 from .base_guard import ORIGINAL_ARGUMENTS, is_automatic_options
 from .current import get_request
+from .restful import keep_denials_from_apis
 from .routes import Route, route_of
 from .state import AppState
 
@@ -19,8 +20,14 @@ def first_check_for(
 ) -> Callable[[str | None, dict[str, Any] | None], None]:
     """Return a URL value preprocessor: it runs before any hook, and sees the URL's arguments."""
     served: dict[str, Route] = {}
+    is_prepared = False
 
     def first_check(endpoint: str | None, values: dict[str, Any] | None) -> None:
+        nonlocal is_prepared
+        if not is_prepared:
+            # Only now are the app's other extensions sure to be set up.
+            keep_denials_from_apis(app)
+            is_prepared = True
         if endpoint is None:
             return
         route = served.get(endpoint)

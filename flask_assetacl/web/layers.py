@@ -5,6 +5,7 @@ from __future__ import annotations
 import inspect
 from collections.abc import Callable
 from contextlib import suppress
+from types import FunctionType, MethodType
 from typing import Any
 
 
@@ -28,5 +29,12 @@ def layers_of(view: Callable[..., Any]) -> list[Callable[..., Any]]:
             for cell in layer.__closure__ or ():
                 with suppress(ValueError):
                     inner.append(cell.cell_contents)
-        layers += (each for each in inner if inspect.isfunction(each) and each not in layers)
+        functions = (each for each in inner if isinstance(each, FunctionType | MethodType))
+        layers += (each for each in functions if each not in layers)
     return layers
+
+
+def library_of(function: object) -> str:
+    """Name the package that a function was written in. `functools.wraps` hides its module."""
+    module: str = getattr(function, "__globals__", {}).get("__name__", "")
+    return module.partition(".")[0]

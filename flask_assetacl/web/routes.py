@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
+from collections.abc import Callable
 from typing import Any
 
 from flask import Blueprint, Flask
 
 from ..core.model.errors import UsageError, brief, suggest
 from .arguments import missing_argument
-from .base_guard import GUARDS, PUBLIC, Guard, guards_on, wrapped_by_guard
+from .base_guard import GUARDS, PUBLIC, Guard, guard_above, guards_on, public
+from .layers import layers_of
+from .restful import guard_head_like_get, method_decorators
 from .state import state_of
 
 
@@ -22,9 +24,11 @@ class Route:
         # Flask finds a request's blueprints in the same way: by the endpoint's name.
         self.blueprint_names = [".".join(parts[:end]) for end in range(1, len(parts))]
         self.blueprints = [app.blueprints[n] for n in self.blueprint_names if n in app.blueprints]
-        hooks = (f for name in self.blueprint_names for f in app.before_request_funcs.get(name, ()))
+        hooks = [f for name in self.blueprint_names for f in app.before_request_funcs.get(name, ())]
         self._shared = [guard for hook in hooks for guard in guards_on(hook)]
+        self.hooks = [*app.before_request_funcs.get(None, ()), *hooks]
         self._view_class = getattr(self.view, "view_class", None)
+        guard_head_like_get(self._view_class)
         self.is_static = (endpoint == "static" and app.has_static_folder) or (
             getattr(self.view, "__func__", None) is Blueprint.send_static_file
         )
@@ -38,31 +42,39 @@ class Route:
 
     def guards(self, method: str) -> tuple[Guard, ...]:
         """Return the guards in the order that a request meets them."""
-        own = (guard for handler in self._handlers(method) for guard in guards_on(handler))
+        own = (guard for handler in self.handlers(method) for guard in guards_on(handler))
         return (*self._shared, *own)
 
+    def guards_after(self, layer: Callable[..., Any], method: str) -> list[Guard]:
+        """Return the guards that a view class runs later than the handler with this layer."""
+        handlers = self.handlers(method)
+        for position, handler in enumerate(handlers[:-1], 1):
+            if layer in layers_of(handler):
+                return [guard for later in handlers[position:] for guard in guards_on(later)]
+        return []
+
     def is_public(self, method: str) -> bool:
-        marked = (*self._handlers(method), *self.blueprints)
+        marked = (*self.handlers(method), *self.blueprints)
         return (
             self.is_static
-            or any(getattr(each, PUBLIC, False) for each in marked)
+            or any(each is public or getattr(each, PUBLIC, False) for each in marked)
             # Not inherited: a subclass has to say for itself that it is open.
             or (self._view_class is not None and PUBLIC in vars(self._view_class))
         )
 
-    def _handlers(self, method: str) -> list[object]:
+    def handlers(self, method: str) -> list[Any]:
+        """List what a request passes through, from the routed function to the one that answers."""
         cls = self._view_class
         if cls is None:
             return [self.view]
         handler = getattr(cls, method.lower(), None)
         if handler is None and method == "HEAD":
             handler = getattr(cls, "get", None)
-        return [self.view, getattr(cls, "dispatch_request", None), handler]
+        dispatch = getattr(cls, "dispatch_request", None)
+        return [self.view, dispatch, *method_decorators(cls, method), handler]
 
     def _misplaced_guard(self) -> str | None:
-        guard = None
-        with suppress(TypeError):
-            guard = wrapped_by_guard.get(self.view)
+        guard = guard_above(self.view)
         for class_guard in getattr(self._view_class, GUARDS, ()):
             if class_guard not in guards_on(self.view):
                 guard = class_guard

@@ -26,6 +26,13 @@ def make_app(source=None, acl=None, **config):
     return app
 
 
+def production_app(source=None, **config):
+    """Some extensions handle errors in another way under TESTING."""
+    app = make_app(source, **config)
+    app.testing = False
+    return app
+
+
 def client_for(app, user_id):
     """Log in through the session cookie, as a browser has."""
     client = app.test_client()
