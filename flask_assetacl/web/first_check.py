@@ -9,6 +9,7 @@ from flask import Flask
 
 from ..core.model.errors import AccessDenied, UsageError
 from .base_guard import ORIGINAL_ARGUMENTS, is_automatic_options
+from .caching import keep_caches_from_the_refused
 from .current import get_request
 from .restful import keep_denials_from_apis
 from .routes import Route, route_of
@@ -27,6 +28,7 @@ def first_check_for(
         if not is_prepared:
             # Only now are the app's other extensions sure to be set up.
             keep_denials_from_apis(app)
+            keep_caches_from_the_refused(app)
             is_prepared = True
         if endpoint is None:
             return
