@@ -7,7 +7,7 @@ from contextlib import AbstractContextManager
 from typing import Any, TypeVar, overload
 from weakref import WeakSet
 
-from flask import Blueprint, Flask, has_app_context, has_request_context
+from flask import Blueprint, Flask, appcontext_pushed, has_app_context, has_request_context
 from werkzeug.exceptions import NotFound
 
 from .cli import commands
@@ -27,6 +27,7 @@ from .web import denial
 from .web.current import current_identity, request_cache
 from .web.first_check import first_check_for
 from .web.links import can_access
+from .web.sockets import prepare_for_event
 from .web.state import EXTENSION, AppState, Loaders, get_app, state_of
 
 T = TypeVar("T")
@@ -59,9 +60,12 @@ class AssetACL:
         if EXTENSION in app.extensions:
             raise UsageError(f"The app {app.name!r} has an AssetACL already.")
         denial.guest_response(app)
-        state = app.extensions[EXTENSION] = AppState(source, self._declarations, self._loaders)
+        state = app.extensions[EXTENSION] = AppState(
+            source, self._declarations, self._loaders, prepare_for_event
+        )
         self._apps.add(app)
         app.url_value_preprocessors[None].insert(0, first_check_for(app, state))
+        appcontext_pushed.connect(prepare_for_event, app)
         app.error_handler_spec[None][None].setdefault(AccessDenied, denial.respond)
         app.register_blueprint(Blueprint(EXTENSION, denial.__name__, template_folder="templates"))
         app.jinja_env.globals.update(current_identity=current_identity, can_access=can_access)

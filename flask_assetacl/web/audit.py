@@ -15,6 +15,7 @@ from ..core.model.errors import suggest
 from ..core.model.names import ADMIN, OWN
 from .base_guard import Guard
 from .routes import Route, route_of
+from .sockets import events_of
 from .state import state_of
 
 
@@ -43,13 +44,10 @@ def routed(app: Flask) -> Iterator[tuple[Rule, Route]]:
 
 
 def guarded_actions(app: Flask) -> set[str]:
-    return {
-        action
-        for rule, route in routed(app)
-        for method in served_methods(rule)
-        for guard in route.guards(method)
-        for action in guard._actions
-    }
+    guards = [guard for event in events_of(app) for guard in event.guards]
+    for rule, route in routed(app):
+        guards += (guard for method in served_methods(rule) for guard in route.guards(method))
+    return {action for guard in guards for action in guard._actions}
 
 
 def audit(app: Flask) -> list[AuditRow]:
@@ -60,6 +58,11 @@ def audit(app: Flask) -> list[AuditRow]:
     mentioned.update(action for user in users.values() for action, _ in user.rule_kinds())
     misspelt = spelling.misspelt_denies(index, users, guarded_actions(app))
 
+    def problems_of(guards: tuple[Guard, ...]) -> list[str]:
+        problems = [p for guard in guards for p in _problems_of(guard, guest, mentioned)]
+        asked = {action + own for g in guards for action in g._actions for own in ("", OWN)}
+        return problems + [spelling.warning(*pair) for pair in misspelt.items() if pair[1] in asked]
+
     rows = []
     for rule, route in routed(app):
         methods = served_methods(rule)
@@ -69,9 +72,7 @@ def audit(app: Flask) -> list[AuditRow]:
         for method in methods:
             alike.setdefault((route.guards(method), route.is_public(method)), []).append(method)
         for (guards, is_public), methods in alike.items():
-            problems = [p for guard in guards for p in _problems_of(guard, guest, mentioned)]
-            asked = {action + own for g in guards for action in g._actions for own in ("", OWN)}
-            problems += (spelling.warning(*pair) for pair in misspelt.items() if pair[1] in asked)
+            problems = problems_of(guards)
             if route.mistake is not None:
                 problems.append(route.mistake)
             elif not guards and not is_public:
@@ -79,6 +80,10 @@ def audit(app: Flask) -> list[AuditRow]:
             described = [str(guard) for guard in guards]
             public = is_public and not guards
             rows.append(AuditRow(rule.rule, route.endpoint, methods, described, public, problems))
+    for event in events_of(app):
+        problems = problems_of(event.guards) + ([event.mistake] if event.mistake else [])
+        described = [str(guard) for guard in event.guards]
+        rows.append(AuditRow(event.namespace, event.name, ["EVENT"], described, False, problems))
     return rows
 
 

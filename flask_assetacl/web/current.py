@@ -19,6 +19,8 @@ from .state import AppState, UserLoader, get_app, state_of
 get_request = request._get_current_object  # type: ignore[attr-defined]
 _get_user = current_user._get_current_object
 
+CACHE = "_assetacl"
+
 _NOT_LOADED = object()
 
 
@@ -104,10 +106,18 @@ class RequestCache:
 
 def request_cache() -> RequestCache:
     attributes = get_request().__dict__
-    cache: RequestCache | None = attributes.get("_assetacl")
+    cache: RequestCache | None = attributes.get(CACHE)
     if cache is None:
-        cache = attributes["_assetacl"] = RequestCache(state_of(get_app()))
+        app = get_app()
+        cache = attributes[CACHE] = RequestCache(state_of(app))
+        if "sid" in attributes:
+            cache.state.prepare_for_event(app)
     return cache
+
+
+def is_socket_event(request: Any) -> bool:
+    """Flask-SocketIO gives each event a request of its own, with these attributes."""
+    return hasattr(request, "sid") and hasattr(request, "event")
 
 
 def request_identity() -> Identity:

@@ -16,13 +16,14 @@ from werkzeug.exceptions import Forbidden, HTTPException, NotFound, Unauthorized
 from ..core.checking.identity import Identity
 from ..core.model.errors import AccessDenied, UsageError
 from .base_guard import GUEST_RESPONSES
-from .current import request_cache, request_identity
+from .current import is_socket_event, request_cache, request_identity
 from .next_url import is_on_this_site, local_part
 from .restful import is_for_the_api
 from .signals import access_denied
 from .state import get_app
 
 JSON_ONLY = "_assetacl_json_only"
+FORBIDDEN = "You do not have access to this."
 
 
 def respond(denial: AccessDenied) -> Response:
@@ -81,7 +82,10 @@ def report(app: Flask, identity: Identity, denial: AccessDenied) -> None:
     level = logging.WARNING if app.debug else logging.INFO
     # An app may raise AccessDenied with a user's text in it.
     reason = reason if reason.isprintable() else repr(reason)
-    app.logger.log(level, "Refused %s %r for %s. %s", request.method, request.path, who, reason)
+    what = f"{request.method} {request.path!r}"
+    if is_socket_event(request):
+        what = f"the event {request.event['message']!r}"  # type: ignore[attr-defined]
+    app.logger.log(level, "Refused %s for %s. %s", what, who, reason)
     access_denied.send(app, _async_wrapper=app.ensure_sync, identity=identity, decision=decision)
 
 
@@ -121,7 +125,7 @@ def _forbidden(app: Flask) -> Response:
     error = Forbidden()
     response = _through_handler(app, error)
     if _wants_json(app) and not response.is_json:
-        return _as_json(error, "You do not have access to this.")
+        return _as_json(error, FORBIDDEN)
     return response
 
 

@@ -68,6 +68,8 @@ class AppState:
     source: Source
     declarations: Declarations
     loaders: Loaders
+    # Called at the first check of a socket's event, which passes no hook of Flask's.
+    prepare_for_event: Callable[[Flask], None]
     routes: dict[str, Any] = field(default_factory=dict)
 
     @property
