@@ -17,6 +17,7 @@ from .base_guard import Guard
 from .routes import Route, route_of
 from .sockets import events_of
 from .state import state_of
+from .tokens import authenticator_among
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,8 @@ def audit(app: Flask) -> list[AuditRow]:
             alike.setdefault((route.guards(method), route.is_public(method)), []).append(method)
         for (guards, is_public), methods in alike.items():
             problems = problems_of(guards)
+            if guards:
+                problems += _unheard_authentication(app, route, methods)
             if route.mistake is not None:
                 problems.append(route.mistake)
             elif not guards and not is_public:
@@ -85,6 +88,16 @@ def audit(app: Flask) -> list[AuditRow]:
         described = [str(guard) for guard in event.guards]
         rows.append(AuditRow(event.namespace, event.name, ["EVENT"], described, False, problems))
     return rows
+
+
+def _unheard_authentication(app: Flask, route: Route, methods: list[str]) -> Iterator[str]:
+    if state_of(app).loaders.user_loader(app, reversed(route.blueprint_names)) is None:
+        handlers = (handler for method in methods for handler in route.handlers(method))
+        if library := authenticator_among((*route.hooks, *handlers)):
+            yield (
+                f"{library} authenticates this route, but its guards judge Flask-Login's user. "
+                "Add an @acl.current_user_loader."
+            )
 
 
 def _problems_of(guard: Guard, guest: Identity, mentioned: set[str]) -> Iterator[str]:
