@@ -1,127 +1,150 @@
-"""Comparing one of the app's columns with parts of names, exactly as Python would."""
+"""Which value of one of the app's columns is spelt as a given part of a name."""
 
 from __future__ import annotations
 
-import json
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from enum import Enum, EnumType
+from functools import lru_cache, partial
 from typing import Any
 from uuid import UUID
 
 import sqlalchemy as sa
-from sqlalchemy.exc import CompileError
-from sqlalchemy.ext.compiler import compiles
-from sqlalchemy.sql.functions import FunctionElement
+from sqlalchemy.dialects import sqlite
 
-from ...core.checking.keys import parse_key, text_of
+from ...core.checking.column_types import layers_of, overrides, python_type_of
+from ...core.checking.keys import KEY_TYPES, parse_key, plain, text_of
 from ...core.model.errors import UsageError
-from ..store.tables import Name
 
-Condition = sa.ColumnElement[bool]
+# A filter is built before its database is known. A type may store a value differently in each,
+# but gives the same one back, so any dialect shows which values it has.
+_DIALECT: sa.Dialect = sqlite.dialect()
+_UUID = UUID("8f14e45f-ceea-467f-a0e6-1c2d3b4a5968")
+_SAMPLES = (
+    *(0, 1, 2, 3, 10, 100, 123_456),
+    *("1", "12", "ab", "aB", "AB", " a b ", "US", "USD", "en", "UTC", "10.0.0.1", "aB@c.example"),
+    *(_UUID, str(_UUID), _UUID.hex, _UUID.bytes),
+)
 
 
 class Column:
-    def __init__(self, entity: Any, attribute: str) -> None:
-        column_type = getattr(getattr(entity, attribute, None), "type", None)
-        if not isinstance(column_type, sa.types.TypeEngine):
-            raise UsageError(f"To filter in SQL, {attribute!r} must be a column of {entity}.")
-        self._column: Any = getattr(entity, attribute)
-        self._type: Any = column_type
-        self._is_known = self._column.is_not(None)
-        self.python_type = _python_type(self._type)
-        if self.python_type is None:
-            raise UsageError(
-                f"{self._column} is a {self._type!r}. A filter needs an integer, string, UUID or "
-                "enum column, or a TypeDecorator whose python_type is int or uuid.UUID."
-            )
+    """Raises unless a row's value can be found again from its spelling."""
 
-    @property
-    def spelling(self) -> object:
-        """Columns with equal spellings turn the same texts into the same values."""
-        return self._type if isinstance(self._type, sa.Enum | sa.Uuid) else self.python_type
+    def __init__(self, cls: type, attribute: str) -> None:
+        self.attribute = attribute
+        self.title = f"{cls.__name__}.{attribute}"
+        self.type = type_of(cls, attribute)
+        adapted = self.type.dialect_impl(_DIALECT)
+        layers = layers_of(adapted)
+        self._stored_as = _storage_of(layers[-1])
+        if self._stored_as is None:
+            raise self._unusable("is not stored as an integer, a string, a UUID or an enum")
+        if any(overrides(layer, "bind_expression", "column_expression") for layer in layers):
+            raise self._unusable("has the database convert its values")
+        load = adapted.result_processor(_DIALECT, None)
+        self._load: Callable[[Any], Any] = load or _unchanged
+        self._store: Callable[[Any], Any] = adapted.bind_processor(_DIALECT) or _unchanged
+        # What is read as it is stored can be compared so, whatever the type does on the way in.
+        self.is_plain = load is None and self._stored_as is not bytes
+        # The type of the values; and what is equal for two columns that can be compared in SQL.
+        self.kind: type = self._stored_as
+        self.spelling: object = self._stored_as
+        self._parsers: list[Callable[[str], object]] = []
+        if not self.is_plain:
+            self._learn(list(self._round_trips(layers)))
 
     def value(self, text: str) -> object | None:
         """Return the value that is spelt exactly `text`, if the column can hold one."""
-        if isinstance(self._type, sa.Enum):
-            members = self._type.enum_class or self._type.enums
-            return next((member for member in members if text_of(member) == text), None)
-        value = parse_key(text, self.python_type or str)
-        if value is None or str(value) != text:
-            return None
-        return text if isinstance(self._type, sa.Uuid) and not self._type.as_uuid else value
+        if self.is_plain:
+            value = parse_key(text, self.kind)
+            return value if value is not None and str(value) == text else None
+        for parse in self._parsers:
+            # These are how a type says that a value is malformed, so that no row has it.
+            with suppress(ValueError, TypeError, LookupError, OverflowError):
+                if (value := parse(text)) is not None and self._fits(stored := self._store(value)):
+                    loaded: object = self._load(stored)
+                    if loaded is not None and text_of(loaded) == text:
+                        return loaded
+        return None
 
     def values(self, texts: Iterable[str]) -> list[object]:
         return [value for text in texts if (value := self.value(text)) is not None]
 
-    def is_null(self) -> Condition:
-        condition: Condition = self._column.is_(None)
-        return condition
+    def _round_trips(self, layers: list[Any]) -> Iterator[tuple[object, Any]]:
+        """Yield what the type stores for each sample that it takes, and what it then reads."""
+        samples = [*_SAMPLES, *_listed_values(layers)]
+        for stored in filter(self._fits, samples.copy()):
+            with suppress(Exception):
+                samples.append(self._load(stored))
+        for sample in samples:
+            with suppress(Exception):
+                stored = self._store(sample)
+                loaded = self._load(stored)
+                if sample is not None and type(loaded) is type(sample) and self._fits(stored):
+                    yield stored, loaded
 
-    def one_of(self, values: list[object]) -> Condition:
-        """Never NULL, so that it can be negated; and past any limit on bound parameters."""
-        if not values:
-            return sa.false()
-        if self.python_type is str and not isinstance(self._type, sa.Enum):
-            as_json = sa.bindparam(None, json.dumps(values), type_=sa.Text)
-            listed = sa.bindparam(None, values, type_=Name, expanding=True)
-            return sa.and_(self._is_known, _TextIn(self._column, as_json, listed))
-        # Integers, UUIDs and enum members are no one's text, and safe to write into the SQL.
-        if isinstance(self._type, sa.Integer):
-            integers = sa.bindparam(None, values, type_=_INTEGERS, literal_execute=True)
-            return sa.and_(self._is_known, _IN(self._column.expression, integers))
-        literals = sa.bindparam(
-            None, values, type_=self._type, expanding=True, literal_execute=True
+    def _learn(self, trips: list[tuple[object, Any]]) -> None:
+        """Find the way from a spelling back to what is stored that holds for every sample."""
+        if not trips:
+            raise self._unusable("gives back none of the values that were tried on it")
+        first = trips[0][1]
+        self.kind = type(plain(first))
+        self.spelling = frozenset((stored, text_of(loaded)) for stored, loaded in trips)
+        kinds = [type(first)] if isinstance(first, Enum) else [self.kind, str, int, UUID]
+        # All that work are kept: the values may be of more classes than the samples show.
+        working = []
+        for kind in dict.fromkeys(kinds):
+            is_key = kind in KEY_TYPES or isinstance(kind, EnumType)
+            self._parsers = [partial(parse_key, key_type=kind) if is_key else kind]
+            with suppress(Exception):
+                if all(self._store(self.value(text_of(v))) == stored for stored, v in trips):
+                    working += self._parsers
+        if not working:
+            raise self._unusable("does not store each value in one way that its text leads back to")
+        self._parsers = working
+
+    def _fits(self, stored: object) -> bool:
+        if type(stored) is not self._stored_as:
+            return False
+        return isinstance(stored, bytes) or parse_key(str(stored), type(stored)) is not None
+
+    def _unusable(self, why: str) -> UsageError:
+        return UsageError(
+            f"{self.title} is a {type(self.type).__name__}, which {why}, so a filter cannot "
+            "compare it. Declare the class with a plain column instead."
         )
-        return sa.and_(self._is_known, self._column.in_(literals))
 
 
-def _python_type(column_type: Any) -> type | None:
-    if isinstance(column_type, sa.Uuid):
-        return UUID
-    if isinstance(column_type, sa.String):
+@lru_cache(maxsize=1024)
+def column_of(cls: type, attribute: str) -> Column:
+    return Column(cls, attribute)
+
+
+def type_of(cls: type, attribute: str) -> sa.types.TypeEngine[Any]:
+    found = getattr(getattr(cls, attribute, None), "type", None)
+    if not isinstance(found, sa.types.TypeEngine):
+        raise UsageError(f"To filter in SQL, {attribute!r} must be a column of {cls.__name__}.")
+    return found
+
+
+def _storage_of(base: Any) -> Any:
+    if isinstance(base, sa.String | sa.Uuid):
         return str
-    layers: list[Any] = [column_type, getattr(column_type, "impl_instance", None)]
-    for each in layers:
-        with suppress(NotImplementedError, AttributeError):
-            if each.python_type is int or (each is column_type and each.python_type is UUID):
-                found: type = each.python_type
-                return found
-    return None
+    if isinstance(base, sa.LargeBinary | sa.BINARY | sa.VARBINARY):
+        return bytes
+    return int if isinstance(base, sa.Integer) or python_type_of(base) is int else None
 
 
-class _Integers(sa.types.UserDefinedType[list[int]]):
-    """A whole list as one parameter. SQLAlchemy would take longer over it than the database."""
-
-    cache_ok = True
-
-    def literal_processor(self, dialect: sa.Dialect) -> Any:
-        return lambda values: f"({','.join(map(int.__repr__, values))})"
-
-
-_INTEGERS = _Integers()
-_IN: Any = sa.sql.operators.custom_op("IN", precedence=5, is_comparison=True)
+def _listed_values(layers: list[Any]) -> Iterator[object]:
+    """Yield the values of a type that takes only those of an enum, or of a list of choices."""
+    for layer in layers:
+        for setting in (*vars(layer).values(), *vars(type(layer)).values()):
+            if isinstance(setting, EnumType):
+                yield from setting
+        yield from getattr(layer, "enums", ())
+        if isinstance(choices := getattr(layer, "choices", None), list | tuple):
+            yield from (each[0] if isinstance(each, list | tuple) else each for each in choices)
 
 
-class _TextIn(FunctionElement[bool]):
-    """IN with no regard to the column's collation, and with the texts always bound."""
-
-    type = sa.Boolean()
-    inherit_cache = True
-
-
-@compiles(_TextIn)
-def _compile_text_in(element: _TextIn, compiler: Any, **options: Any) -> str:
-    column, as_json, listed = element.clauses
-    dialect, left = compiler.dialect.name, compiler.process(column, **options)
-    if dialect in ("mysql", "mariadb"):
-        # Their drivers fill parameters in on the client, so there is no limit to their number.
-        texts = compiler.process(listed, **options)
-        return f"(CAST(CONVERT({left} USING utf8mb4) AS BINARY) IN {texts})"
-    texts = compiler.process(as_json, **options)
-    if dialect == "postgresql":
-        # concat, unlike a cast, keeps the padding that Python sees in a CHAR column.
-        rows = f"SELECT json_array_elements_text(CAST({texts} AS json))"
-        return f'(concat({left}) COLLATE "C" IN ({rows}))'
-    if dialect in ("sqlite", "default"):
-        return f"({left} COLLATE BINARY IN (SELECT value FROM json_each({texts})))"
-    raise CompileError(f"flask-assetacl cannot compare text exactly on {dialect}.")
+def _unchanged(value: object) -> object:
+    return value

@@ -1,0 +1,98 @@
+"""What a filter asks of a row, as plain data.
+
+A plan names its lists of values by number. So people with the same kinds of access have equal
+plans, and SQLAlchemy compiles the statement once for all of them.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from .columns import Column
+from .tables import Link, Table
+
+
+@dataclass(frozen=True, slots=True)
+class Among:
+    column: Column
+    lists: tuple[int, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class IsNull:
+    attribute: str
+
+
+@dataclass(frozen=True, slots=True)
+class IsTrue:
+    attribute: str
+
+
+@dataclass(frozen=True, slots=True)
+class Not:
+    test: Test
+
+
+@dataclass(frozen=True, slots=True)
+class AllOf:
+    tests: tuple[Test, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class AnyOf:
+    tests: tuple[Test, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Marks:
+    """What the rows of one class mean for a way that needs a grant, and that a block closes."""
+
+    table: Table
+    granted: Test
+    blocked: Test
+    # The parent is a stored asset with no block on or above it; and with a grant there too.
+    under_clear_asset: Test
+    under_granted_asset: Test
+
+
+@dataclass(frozen=True, slots=True)
+class InGranted:
+    """The link leads to a container with a grant on or above it, and no block."""
+
+    link: Link
+    containers: tuple[Marks, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class InClear:
+    """The link leads to a container with no block on or above it. Only `asking` rows ask this."""
+
+    link: Link
+    containers: tuple[Marks, ...]
+    asking: Test
+
+
+Test = bool | Among | IsNull | IsTrue | Not | AllOf | AnyOf | InGranted | InClear
+
+
+def all_of(*tests: Test) -> Test:
+    if any(test is False for test in tests):
+        return False
+    left = tuple(test for test in tests if test is not True)
+    return AllOf(left) if len(left) > 1 else left[0] if left else True
+
+
+def any_of(*tests: Test) -> Test:
+    if any(test is True for test in tests):
+        return True
+    left = tuple(test for test in tests if test is not False)
+    return AnyOf(left) if len(left) > 1 else left[0] if left else False
+
+
+def negated(test: Test) -> Test:
+    return not test if isinstance(test, bool) else Not(test)
+
+
+def chosen(link: Link) -> Test:
+    """Test that no earlier entry of `parent` applies."""
+    return all_of(*map(IsNull, link.earlier))
