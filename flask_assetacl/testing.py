@@ -13,7 +13,7 @@ from .core.checking.identity import Identity
 from .core.model.errors import UsageError
 from .core.model.names import UserId, user_key
 from .web.audit import routed, served_methods
-from .web.current import request_cache
+from .web.current import CACHE, get_request, request_cache
 from .web.links import link_to
 
 __all__ = ["access_table", "as_groups", "as_guest", "as_user"]
@@ -84,7 +84,7 @@ def _identity_of(app: Flask, person: Any) -> Identity:
 
 def _client(app: Flask, person: _Person) -> FlaskClient:
     request_started.connect(_become, app)
-    request_tearing_down.connect(_forget_login, app)
+    request_tearing_down.connect(_end_request, app)
     client = app.test_client()
     client.environ_base[_ENVIRON_KEY] = person  # type: ignore[assignment]
     return client
@@ -119,7 +119,16 @@ def _log_in(app: Flask, person: _Person) -> Any:
     return given if isinstance(given, Identity) else user
 
 
-def _forget_login(app: Flask, **extra: Any) -> None:
+def _end_request(app: Flask, **extra: Any) -> None:
+    """Flask tears a request down before its stream runs, and the stream may still make checks."""
+    cache = vars(get_request()).get(CACHE)
+    user = g.get("_login_user")
+    if _ENVIRON_KEY in request.environ and cache and user and cache.user_loader() is None:
+        cache.test_loader = lambda: user
+    _forget_login(app)
+
+
+def _forget_login(app: Flask) -> None:
     """Flask-Login keeps its user on `g`, which outlives the request in a shared app context."""
     if _ENVIRON_KEY in request.environ:
         g.pop("_login_user", None)
