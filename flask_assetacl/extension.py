@@ -157,6 +157,11 @@ class AssetACL:
             return request_cache().identity(key)
         return state.identity(key)
 
+    def refresh(self) -> None:
+        """Drop this request's identities and loaded objects, so that the next check reads anew."""
+        if has_request_context():
+            request_cache().clear()
+
     def who(self, action: str, asset: object = ROOT) -> Who:
         """List who may do `action` on an asset or object. This reads every stored user."""
         return self._state().source._who(action, asset, self._declarations)

@@ -55,6 +55,10 @@ class RequestCache:
                 self.identities[user_id] = identity
         return identity
 
+    def clear(self) -> None:
+        self.identities.clear()
+        self.rows.clear()
+
     def follow(self, user: Any) -> None:
         user_id = None
         if user is not None and user.is_authenticated and getattr(user, "is_active", True):
