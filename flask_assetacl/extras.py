@@ -3,11 +3,12 @@
 from importlib.util import find_spec
 
 
-def require_extra(extra: str, *modules: str) -> None:
+def require_extra(part: str, *modules: str) -> None:
+    extra = part.replace("_", "-")
     for module in modules:
         if find_spec(module) is None:
             raise ModuleNotFoundError(
-                f"flask_assetacl.{extra} needs {module}, which comes with the {extra!r} extra: "
+                f"flask_assetacl.{part} needs {module}, which comes with the {extra!r} extra: "
                 f'install "flask-assetacl[{extra}]".',
                 name=module,
             )

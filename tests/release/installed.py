@@ -30,9 +30,9 @@ assert (files("flask_assetacl") / "py.typed").is_file()
 
 if sys.argv[1] == "base":
     app = app_with(joomla.default_policy())
-    for extra in ("sql", "admin"):
+    for extra in ("sql", "admin", "flask-admin"):
         try:
-            importlib.import_module(f"flask_assetacl.{extra}")
+            importlib.import_module(f"flask_assetacl.{extra}".replace("-", "_"))
             message = "It was imported."
         except ImportError as error:
             message = str(error)

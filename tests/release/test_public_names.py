@@ -18,7 +18,7 @@ from flask_assetacl.web.menu import MenuEntry
 from tests.support.apps import make_app
 from tests.support.manual import PROJECT
 
-MODULES = ("", ".admin", ".joomla", ".sites", ".sql", ".testing")
+MODULES = ("", ".admin", ".flask_admin", ".joomla", ".sites", ".sql", ".testing")
 ONLY_RECEIVED = {
     "Change",
     "Decision",
