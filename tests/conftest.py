@@ -1,5 +1,7 @@
 import os
+import sys
 from collections import Counter
+from types import ModuleType
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -7,6 +9,7 @@ from hypothesis import HealthCheck, settings
 from flask_assetacl import SYSTEM, MemoryStore
 from flask_assetacl.sql import SQLStore
 from tests.support import databases
+from tests.support.manual import run_page
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck
@@ -53,3 +56,31 @@ def make_store(request, new_engine):
         return store
 
     return make
+
+
+@pytest.fixture
+def module(tmp_path, monkeypatch):
+    """The reader's app.py, in an empty directory."""
+    module = ModuleType("app")
+    module.__file__ = str(tmp_path / "app.py")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setitem(sys.modules, "app", module)
+    monkeypatch.setattr("flask.Flask.auto_find_instance_path", lambda app: str(tmp_path))
+    return module
+
+
+@pytest.fixture
+def follow(module):
+    """Do the quick start, and then a page."""
+    run_page("docs/quickstart.md", vars(module))
+
+    def follow(page):
+        if page != "docs/quickstart.md":
+            run_page(page, vars(module))
+        return module
+
+    yield follow
+    with module.app.app_context():
+        module.db.engine.dispose()
+    if hasattr(module, "store"):
+        module.store._database().engine.dispose()

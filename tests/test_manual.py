@@ -1,6 +1,4 @@
 import re
-import sys
-from types import ModuleType
 
 import pytest
 from flask import render_template
@@ -10,34 +8,6 @@ from flask_assetacl.testing import access_table, as_groups, as_guest, as_user
 from tests.support.manual import PROJECT, run_page
 
 PAGES = sorted(f"docs/{path.name}" for path in (PROJECT / "docs").glob("*.md"))
-
-
-@pytest.fixture
-def module(tmp_path, monkeypatch):
-    """The reader's app.py, in an empty directory."""
-    module = ModuleType("app")
-    module.__file__ = str(tmp_path / "app.py")
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setitem(sys.modules, "app", module)
-    monkeypatch.setattr("flask.Flask.auto_find_instance_path", lambda app: str(tmp_path))
-    return module
-
-
-@pytest.fixture
-def follow(module):
-    """Do the quick start, and then a page."""
-    run_page("docs/quickstart.md", vars(module))
-
-    def follow(page):
-        if page != "docs/quickstart.md":
-            run_page(page, vars(module))
-        return module
-
-    yield follow
-    with module.app.app_context():
-        module.db.engine.dispose()
-    if hasattr(module, "store"):
-        module.store._database().engine.dispose()
 
 
 def add(module, *rows):
