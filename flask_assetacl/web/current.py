@@ -66,10 +66,12 @@ class RequestCache:
         self.user, self.user_id, self.given_groups = user, user_id, ()
 
     def user_loader(self) -> UserLoader | None:
-        """Not kept: a URL converter may ask before the request has a blueprint."""
-        return self.test_loader or self.state.loaders.user_loader(
-            get_app(), get_request().blueprints
-        )
+        if self.test_loader is not None:
+            return self.test_loader
+        app, request, loaders = get_app(), get_request(), self.state.loaders
+        if request.url_rule is None and request.routing_exception is None:
+            return loaders.user_loader_of_converters(app)
+        return loaders.user_loader(app, request.blueprints)
 
     def identity_from(self, loader: UserLoader) -> Identity:
         if self.is_in_loader:

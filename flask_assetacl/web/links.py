@@ -9,7 +9,6 @@ from urllib.parse import unquote
 from flask import Flask
 from werkzeug.exceptions import HTTPException
 from werkzeug.routing import Rule
-from werkzeug.routing.converters import DEFAULT_CONVERTERS
 
 from ..core.checking.identity import Identity
 from ..core.model.errors import AccessDenied, UsageError
@@ -18,6 +17,7 @@ from .base_guard import Guard, PolicyMismatch
 from .current import get_request, request_identity
 from .routes import Route, route_of
 from .state import get_app
+from .url_rules import has_own_converter
 
 
 class Link(NamedTuple):
@@ -74,11 +74,8 @@ def is_fixed(app: Flask, endpoint: str) -> bool:
 
     An app's own converter may load a row, which must not outlive its request.
     """
-    return not any(app.url_default_functions.values()) and all(
-        type(converter) in DEFAULT_CONVERTERS.values()
-        for rule in route_of(app, endpoint).rules
-        for converter in rule._converters.values()
-    )
+    rules = route_of(app, endpoint).rules
+    return not any(app.url_default_functions.values()) and not any(map(has_own_converter, rules))
 
 
 def _rule_for(route: Route, method: str, given: Values) -> Rule:

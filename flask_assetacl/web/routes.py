@@ -13,6 +13,7 @@ from .base_guard import GUARDS, PUBLIC, Guard, guard_above, guards_on, public
 from .layers import layers_of
 from .restful import guard_head_like_get, method_decorators
 from .state import state_of
+from .url_rules import blueprint_names
 
 
 class Route:
@@ -20,9 +21,7 @@ class Route:
         self.endpoint = endpoint
         self.view: Any = app.view_functions[endpoint]
         self.rules = list(app.url_map.iter_rules(endpoint))
-        parts = endpoint.split(".")
-        # Flask finds a request's blueprints in the same way: by the endpoint's name.
-        self.blueprint_names = [".".join(parts[:end]) for end in range(1, len(parts))]
+        self.blueprint_names = blueprint_names(endpoint)
         self.blueprints = [app.blueprints[n] for n in self.blueprint_names if n in app.blueprints]
         hooks = [f for name in self.blueprint_names for f in app.before_request_funcs.get(name, ())]
         self._shared = [guard for hook in hooks for guard in guards_on(hook)]

@@ -20,6 +20,7 @@ from ..core.editing.edit import Edit
 from ..core.editing.store import Store, actor_of
 from ..core.model.errors import UsageError, brief
 from ..core.model.names import UserId
+from .url_rules import blueprint_names, has_own_converter
 
 EXTENSION = "assetacl"
 
@@ -61,6 +62,21 @@ class Loaders:
             if blueprint is not None and blueprint in self._for_blueprint:
                 return self._for_blueprint[blueprint]
         return self._for_app
+
+    def user_loader_of_converters(self, app: Flask) -> UserLoader | None:
+        """A URL converter runs before Flask knows the route, so its routes must all agree."""
+        loaders = {
+            self.user_loader(app, reversed(blueprint_names(rule.endpoint)))
+            for rule in app.url_map.iter_rules()
+            if has_own_converter(rule)
+        }
+        if len(loaders) > 1:
+            raise UsageError(
+                "A URL converter cannot use current_identity in this app: it runs before Flask "
+                "knows the blueprint, and so which current_user_loader applies. Check in a "
+                "guard, as in @require_viewable(lambda article: article, hide=True)."
+            )
+        return loaders.pop() if loaders else self._for_app
 
 
 @dataclass(slots=True)

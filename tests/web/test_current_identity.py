@@ -12,6 +12,7 @@ from flask_assetacl import (
     require_login,
     require_permission,
 )
+from flask_assetacl.sql import SQLStore
 from tests.support.apps import User, admitted, client_for, make_app, route
 from tests.support.policies import policy
 
@@ -111,6 +112,12 @@ def test_the_groups_loader_adds_groups_and_strangers_are_logged_once(caplog):
 def test_a_loader_that_fails_is_an_error_response(loader):
     app = make_app(PROPAGATE_EXCEPTIONS=False)
     app.acl.groups_loader(loader)
+    calls = route(app, "/", for_editors)
+    assert (client_for(app, "super").get("/").status_code, calls) == (500, [])
+
+
+def test_a_store_that_fails_is_an_error_response(new_engine):
+    app = make_app(SQLStore(new_engine("sqlite")), PROPAGATE_EXCEPTIONS=False)  # with no tables
     calls = route(app, "/", for_editors)
     assert (client_for(app, "super").get("/").status_code, calls) == (500, [])
 

@@ -38,12 +38,13 @@ def without_flask_login(loader):
 
 @pytest.mark.parametrize(
     ("cookie", "token", "site", "api"),
-    [("editor", "author", 200, 403), (None, "editor", 302, 200), ("editor", None, 200, 401)],
+    [("editor", "author", 200, 403), (None, "editor", 401, 200), ("editor", None, 200, 401)],
 )
 def test_a_loader_decides_in_its_blueprint_and_the_cookie_elsewhere(cookie, token, site, api):
     client = client_for(site_and_api(), cookie)
     headers = {"X-User": token} if token else {}
-    assert [client.get(url, headers=headers).status_code for url in ("/", "/api/")] == [site, api]
+    answers = [client.get(url, headers=headers, json={}) for url in ("/", "/api/")]
+    assert [each.status_code for each in answers] == [site, api]
 
 
 def test_the_session_is_neither_read_nor_written():
@@ -71,20 +72,28 @@ def test_the_innermost_loader_wins():
     assert seen == ["app", "outer", "inner", "outer"]
 
 
-def test_a_converter_that_asks_early_does_not_fix_the_cookie_as_the_user():
+@pytest.mark.parametrize(
+    ("used_in", "judged"),
+    [(["api"], {"api": "author"}), (["site"], {"site": "editor"}), (["api", "site"], None)],
+)
+def test_a_converter_never_judges_the_cookie_where_a_loader_applies(used_in, judged):
     class Asking(BaseConverter):
         def to_python(self, value):
             return current_identity.user_id
 
-    app, api = make_app(), Blueprint("api", __name__)
+    app = make_app()
     app.url_map.converters["asking"] = Asking
-    app.acl.current_user_loader(api)(lambda: "author")
-    route(api, "/x/<asking:x>", for_editors)
-    app.register_blueprint(api)
-    client = app.test_client()
-    signed = app.session_interface.get_signing_serializer(app).dumps({"_user_id": "editor"})
-    client.set_cookie("session", signed)
-    assert client.get("/x/1").status_code == 403
+    for name in used_in:
+        blueprint = Blueprint(name, __name__)
+        blueprint.add_url_rule(f"/{name}/<asking:who>", "who", lambda who: who)
+        app.register_blueprint(blueprint)
+    app.acl.current_user_loader(app.blueprints.get("api", Blueprint("b", "b")))(lambda: "author")
+    client = client_for(app, "editor")
+    if judged is None:
+        with pytest.raises(UsageError, match="Check in a guard"):
+            client.get("/api/1")
+    else:
+        assert {name: client.get(f"/{name}/1").text for name in used_in} == judged
 
 
 def test_it_is_asked_at_each_check():
