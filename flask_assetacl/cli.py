@@ -6,6 +6,7 @@ import dataclasses
 import json
 import sys
 import warnings
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -13,9 +14,9 @@ import click
 from flask.cli import AppGroup
 
 from .core.checking import spelling
-from .core.checking.explanation import rules_about, view_refusal
+from .core.checking.explanation import how_held, rules_about, view_refusal
 from .core.checking.identity import Identity, checker_of
-from .core.checking.lookup import EVERYONE
+from .core.checking.locating import ExactName
 from .core.delegation.authority import SYSTEM
 from .core.documents import writer
 from .core.documents.policy import Policy
@@ -23,6 +24,7 @@ from .core.drafts import changes
 from .core.editing.store import actor_of
 from .core.model.errors import PolicyError, UsageError
 from .core.model.names import OWN, ROOT
+from .core.model.records import Team
 from .core.model.verdict import Decision
 from .extras import require_extra
 from .joomla.tables import from_tables
@@ -58,6 +60,10 @@ commands.add_command(member)
 
 _as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 _dry_run = click.option("--dry-run", is_flag=True, help="Print the differences, and store nothing.")
+_or_own = click.option(
+    "--or-own", is_flag=True, help="Let the action's .own twin do for the owner."
+)
+_is_team = click.option("--team", is_flag=True, help="GROUP is the name of a team, such as team.7.")
 _file = click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
 
 
@@ -113,7 +119,8 @@ def upgrade() -> None:
 @_as_json
 def export(as_json: bool) -> None:
     """Print the whole policy, members included, as TOML."""
-    document = Policy(*_state().source._read(EVERYONE)).to_dict()
+    source = _state().source
+    document = (source if isinstance(source, Policy) else _state().store.export()).to_dict()
     if as_json:
         _echo_json(document)
     else:
@@ -220,6 +227,8 @@ def log(limit: int, before: int | None, as_json: bool) -> None:
         return
     for change in found:
         actor = "SYSTEM" if change.actor is None else f"user:{change.actor}"
+        if change.on_behalf_of is not None:
+            actor += f" for user:{change.on_behalf_of}"
         click.echo(f"{change.id}  {change.at:%Y-%m-%d %H:%M:%S}Z  {actor}  {change}")
 
 
@@ -227,7 +236,7 @@ def log(limit: int, before: int | None, as_json: bool) -> None:
 @click.argument("user")
 @click.argument("action")
 @click.argument("asset", default=ROOT)
-@click.option("--or-own", is_flag=True, help="Let the action's .own twin do for the owner.")
+@_or_own
 @_as_json
 def explain(user: str, action: str, asset: str, or_own: bool, as_json: bool) -> None:
     """Say why USER may or may not do ACTION. Exits with 1 if they may not.
@@ -241,7 +250,7 @@ def explain(user: str, action: str, asset: str, or_own: bool, as_json: bool) -> 
     if as_json:
         _echo_json(dataclasses.asdict(decision))
     else:
-        _echo_chain(identity, decision, [action, action + OWN] if or_own else [action])
+        _echo_chain(identity, asset, decision, [action, action + OWN] if or_own else [action])
         if decision.path and not identity.can_view(asset):
             refusal = view_refusal(checker_of(identity).who, checker_of(identity).locate(asset))
             click.echo(f"Not viewable: {refusal.reason.removeprefix('Denied: ')}")
@@ -249,29 +258,32 @@ def explain(user: str, action: str, asset: str, or_own: bool, as_json: bool) -> 
     sys.exit(0 if decision else 1)
 
 
-def _echo_chain(identity: Identity, decision: Decision, actions: list[str]) -> None:
+def _echo_chain(identity: Identity, asset: str, decision: Decision, actions: list[str]) -> None:
     click.echo(f"Groups: {', '.join(sorted(identity.groups))}")
-    about = (
-        rule for a in actions for rule in rules_about(checker_of(identity).who, decision.path, a)
+    if identity.teams:
+        click.echo(f"Teams: {', '.join(sorted(identity.teams))}")
+    who, place = checker_of(identity).who, checker_of(identity).locate(asset)
+    rules = list(
+        dict.fromkeys(r for a in actions for r in rules_about(who, decision.path, a, place))
     )
-    rules = list(dict.fromkeys(about))
     for depth, name in enumerate(decision.path):
         click.echo("  " * depth + name)
         for rule in (rule for rule in rules if rule.asset == name):
-            mark = "  <- decides" if rule == decision.rule else ""
-            click.echo(f"{'  ' * depth}  - {rule.effect} {rule.action} to {rule.subject}{mark}")
+            said = f"{rule.effect} {rule.action} to {rule.subject}{how_held(rule)}"
+            click.echo(f"{'  ' * depth}  - {said}{'  <- decides' if rule == decision.rule else ''}")
 
 
 @commands.command()
 @click.argument("action")
 @click.argument("asset", default=ROOT)
+@_or_own
 @_as_json
-def who(action: str, asset: str, as_json: bool) -> None:
-    """List the groups and the stored users who may do ACTION."""
+def who(action: str, asset: str, or_own: bool, as_json: bool) -> None:
+    """List the groups and the known users who may do ACTION."""
     place = checker_of(_state().identity(None)).locate(asset)
     if place.anchor is None:
         click.echo(f"{place.problem} Only super users pass.", err=True)
-    found = _state().source._who(action, asset, _state().declarations)
+    found = _state().source._who(action, asset, _state().declarations, or_own)
     if as_json:
         _echo_json(dataclasses.asdict(found))
         return
@@ -280,24 +292,41 @@ def who(action: str, asset: str, as_json: bool) -> None:
     click.echo(f"Guests: {'yes' if found.guest else 'no'}")
 
 
+def _moment(text: str) -> datetime:
+    moment = datetime.fromisoformat(text)
+    if moment.utcoffset() is None:
+        raise ValueError(f"{text!r} has no time zone. Write it as in 2030-01-31T18:00Z.")
+    return moment
+
+
 @member.command("add")
 @click.argument("user")
 @click.argument("group")
-def add_member(user: str, group: str) -> None:
+@_is_team
+@click.option("--until", type=_moment, metavar="MOMENT", help="End it then: 2030-01-31T18:00Z.")
+def add_member(user: str, group: str, team: bool, until: datetime | None) -> None:
     """Put the user whose id is USER in GROUP, as the first super user or to undo a lockout."""
     with _state().edit(by=SYSTEM) as tx:
-        tx.add_member(user, group)
-    click.echo(f"User {user} is in {group}.")
+        tx.add_member(user, _team_row(group) if team else group, until=until)
+    click.echo(f"User {user} is in {group}{f' until {until.isoformat()}' if until else ''}.")
+
+
+def _team_row(name: str) -> object:
+    if (row := checker_of(_state().identity(None)).locate(ExactName(name)).row) is None:
+        raise _Failure(f"There is no team {name!r}.")
+    return row
 
 
 @member.command("remove")
 @click.argument("user")
 @click.argument("group")
-def remove_member(user: str, group: str) -> None:
+@_is_team
+def remove_member(user: str, group: str, team: bool) -> None:
     """Take USER out of GROUP. Exits with 1 if they were not assigned to it."""
     state = _state()
     result = state.store._run(
-        actor_of(SYSTEM, state.declarations), lambda tx: tx.remove_member(user, group)
+        actor_of(SYSTEM, state.declarations),
+        lambda tx: tx.remove_member(user, Team(group) if team else group),
     )
     if not result.differences:
         click.echo(f"User {user} was not assigned to {group}.")

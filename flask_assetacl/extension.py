@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from typing import Any, TypeVar, overload
 from weakref import WeakSet
@@ -14,7 +14,7 @@ from .cli import commands
 from .core.checking.declarations import Declarations
 from .core.checking.identity import Identity
 from .core.checking.keys import text_of
-from .core.checking.locations import load_row
+from .core.checking.locating import load_row
 from .core.checking.resources import Resource
 from .core.checking.source import Source, Who
 from .core.delegation.authority import System
@@ -33,7 +33,7 @@ from .web.state import EXTENSION, AppState, Loaders, get_app, state_of
 T = TypeVar("T")
 IdLoaderT = TypeVar("IdLoaderT", bound=Callable[[Any], UserId])
 UserLoaderT = TypeVar("UserLoaderT", bound=Callable[[], object])
-GroupsLoaderT = TypeVar("GroupsLoaderT", bound=Callable[[str], Iterable[str]])
+GroupsLoaderT = TypeVar("GroupsLoaderT", bound=Callable[[str], Iterable[object]])
 
 
 class AssetACL:
@@ -96,7 +96,7 @@ class AssetACL:
         return loader
 
     def groups_loader(self, loader: GroupsLoaderT) -> GroupsLoaderT:
-        """Register a function from any user's id to group names, added to the stored ones."""
+        """Register a function from any user's id to groups and teams, besides the stored ones."""
         self._declarations.groups_loader = loader
         return loader
 
@@ -109,18 +109,24 @@ class AssetACL:
         cls: type[T],
         *,
         name: str,
-        parent: str = ROOT,
+        parent: str | Sequence[str] = ROOT,
         owner: str | None = None,
         level: str | None = None,
         load: Callable[[Any], T | None] | None = None,
         default_parent: str | None = None,
         default_level: int | str | None = None,
         key_type: type | None = None,
+        container: bool = False,
+        team: bool = False,
+        allow: Mapping[str, str | Sequence[str]] | None = None,
+        published: str | None = None,
+        drafts_for: str | None = None,
     ) -> None:
         """Declare a class whose objects can be checked.
 
-        `name` and `parent` are templates of its attributes, and `owner` and `level` name
-        attributes. `load` finds an object by its key, or returns None.
+        `name` and `parent` are templates of its attributes. `owner`, `level`, `published` and the
+        values of `allow` name attributes. `load` finds an object by its key, or returns None.
+        Other rows inherit from a `container`, and a `team` has members.
         """
         self._declarations.resources.add(
             Resource(
@@ -133,6 +139,11 @@ class AssetACL:
                 default_parent=default_parent,
                 default_level=default_level,
                 key_type=key_type,
+                container=container,
+                team=team,
+                allow=allow,
+                published=published,
+                drafts_for=drafts_for,
             )
         )
 
@@ -162,18 +173,20 @@ class AssetACL:
         if has_request_context():
             request_cache().clear()
 
-    def who(self, action: str, asset: object = ROOT) -> Who:
+    def who(self, action: str, asset: object = ROOT, *, or_own: bool = False) -> Who:
         """List who may do `action` on an asset or object. This reads every stored user."""
-        return self._state().source._who(action, asset, self._declarations)
+        return self._state().source._who(action, asset, self._declarations, or_own)
 
-    def edit(self, *, by: Identity | System, within: Any = None) -> AbstractContextManager[Edit]:
+    def edit(
+        self, *, by: Identity | System, within: Any = None, on_behalf_of: UserId | None = None
+    ) -> AbstractContextManager[Edit]:
         """Open an edit of the app's store, which knows the app's loaders and resources."""
-        return self._state().edit(by, within)
+        return self._state().edit(by, within, on_behalf_of)
 
     def forget(self, obj: object, *, by: Identity | System, within: Any = None) -> None:
-        """Drop an object's asset and rules, if it has any. Call it when deleting the row."""
+        """Drop an object's rules, and a team's members and rules. Call it when deleting the row."""
         with self.edit(by=by, within=within) as tx:
-            tx.remove_asset(obj, cascade=True)
+            tx._forget(obj)
 
     def _state(self) -> AppState:
         if has_app_context():

@@ -12,7 +12,6 @@ from ..core.checking.principal import Principal
 from ..core.drafts.draft import Result
 from ..core.model import trees
 from ..core.model.names import USER_PREFIX
-from ..core.model.records import NOBODY
 from .viewer import Viewer
 
 
@@ -40,9 +39,8 @@ def effects_of(
     # To a group, assets that inherit the same rules are alike: one stands for the rest.
     alike: dict[object, list[str]] = {}
     for name in below:
-        key = (
-            name if subject.startswith(USER_PREFIX) else (old.inherited[name], new.inherited[name])
-        )
+        tables = (id(node.tables) for index in (old, new) if (node := index.node(name)))
+        key = name if subject.startswith(USER_PREFIX) else tuple(tables)
         alike.setdefault(key, []).append(name)
 
     effects = []
@@ -77,11 +75,11 @@ def _affected(
     if subject.startswith(USER_PREFIX):
         id = subject.removeprefix(USER_PREFIX)
         who = viewer.user_or_404(id)
-        before = Principal(old, id, who.user, who.assigned)
-        yield subject, before, Principal(new, id, result.users.get(id, who.user), who.assigned)
+        before = Principal(old, id, who.records, who.more)
+        yield subject, before, Principal(new, id, {**who.records, **result.users}, who.more)
         return
     if subject in new.model.lineage(new.guest_group):
-        yield None, Principal(old, None, NOBODY), Principal(new, None, NOBODY)
+        yield None, Principal(old, None), Principal(new, None)
     for group, _ in trees.outline(subject, trees.children_of(new.model.groups.items())):
         if viewer.sees_group(group):
             yield group, Principal.of_group(old, group), Principal.of_group(new, group)

@@ -40,7 +40,7 @@ def level(id: int) -> ResponseReturnValue:
 
     def submit() -> ResponseReturnValue:
         def change(tx: Edit) -> None:
-            stored = tx._draft.users(naming_it).keys()
+            stored = set(map(str, tx._draft.users(naming_it)))
             require_unchanged(_fingerprint(tx._draft.model.levels.get(id), stored & set(users)))
             if "remove" in request.form:
                 tx.remove_level(id, cascade="cascade" in request.form)

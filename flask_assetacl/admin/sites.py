@@ -5,12 +5,11 @@ from __future__ import annotations
 from flask import abort, request
 from flask.typing import ResponseReturnValue
 
-from ..core.checking.locations import ExactName
+from ..core.checking.locating import ExactName
 from ..core.checking.lookup import Selection
 from ..core.checking.principal import Principal
 from ..core.editing.edit import Edit
 from ..core.model.names import ADMIN, SITES, USER_PREFIX
-from ..core.model.records import NOBODY
 from ..core.model.verdict import Rule
 from ..pages.forms import done, form_page, page_of, render, save
 from ..pages.language import t
@@ -57,7 +56,7 @@ def _bans(viewer: Viewer, asset: str, holders: set[str]) -> list[Rule]:
         for action, allowed in who.user.rules.get(name, {}).items()
         if not allowed and (name == asset or USER_PREFIX + id in holders)
     )
-    bans = (rule for rule in found if any(index.implies(role, rule.action) for role in roles))
+    bans = (rule for rule in found if any(index.masks.implies(role, rule.action) for role in roles))
     return sorted(bans, key=lambda rule: (path.index(rule.asset), rule.subject, rule.action))
 
 
@@ -101,7 +100,7 @@ def _roles(viewer: Viewer, site_id: str | AllSites, asset: str) -> ResponseRetur
     )
     subjects = {USER_PREFIX + id for id in users}
     visible = (h for h in holders if h.subject in subjects or viewer.sees_group(h.subject))
-    guest_groups = Principal(viewer.index, None, NOBODY).groups()
+    guest_groups = Principal(viewer.index, None).groups()
     return form_page(
         "admin/site",
         submit,

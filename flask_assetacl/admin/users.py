@@ -87,7 +87,7 @@ def user() -> ResponseReturnValue:
         id=id,
         name=name,
         assigned=assigned,
-        outside=viewer.checker.declarations.known_outside_groups(viewer.model, id),
+        outside=[group for group in viewer.user_or_404(id).more if isinstance(group, str)],
         editable=viewer.identity.can_manage_user(id),
         seen=fingerprint(sorted(assigned)),
     )

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from flask import abort, current_app, request
 
 from ..core.checking.identity import checker_of
-from ..core.checking.locations import ExactName, Location
-from ..core.checking.lookup import Selection
+from ..core.checking.locating import ExactName
+from ..core.checking.locations import Location
 from ..core.checking.principal import Principal
 from ..core.model import names, trees
 from ..core.model.errors import brief
@@ -53,14 +53,9 @@ class Viewer(Titles):
     def group_or_404(self, name: str) -> str:
         return name if self.sees_group(name) else abort(404)
 
-    def users(self, ids: Iterable[str]) -> dict[str, Principal]:
+    def users(self, ids: Iterable[object]) -> dict[str, Principal]:
         """Look users up together, leaving out the hidden ones."""
-        ids = list(dict.fromkeys(ids))
-        index, stored = self.checker.source._read(Selection("user", ids))
-        outside = self.checker.declarations.known_outside_groups
-        found = (
-            Principal(index, id, stored.get(id, NOBODY), outside(index.model, id)) for id in ids
-        )
+        found = self.checker.principals(id for id in ids if isinstance(id, str)).values()
         return {str(who.user_id): who for who in found if self._sees(who)}
 
     def user_or_404(self, id: str) -> Principal:

@@ -14,7 +14,6 @@ from ..core.checking.principal import Principal
 from ..core.model import names
 from ..core.model.errors import PolicyError, brief
 from ..core.model.names import OWN, USER_PREFIX
-from ..core.model.records import NOBODY
 from ..pages.actions import actions_for, known_actions, without_owner
 from ..pages.forms import PAGE_SIZE, Page, page_of, render, start
 from ..pages.language import t
@@ -72,7 +71,7 @@ def _asked_about(viewer: Viewer) -> tuple[Principal, str]:
     if group := request.args.get("group", ""):
         who = Principal.of_group(viewer.index, viewer.group_or_404(group))
         return who, t("A member of %(group)s", group=group)
-    return Principal(viewer.index, None, NOBODY), t("A guest")
+    return Principal(viewer.index, None), t("A guest")
 
 
 def _assets_called(viewer: Viewer, text: str) -> Page[Branch]:

@@ -8,7 +8,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from ..core.checking.identity import Identity, checker_of
-from ..core.checking.locations import ExactName
+from ..core.checking.locating import ExactName
 from ..core.model.errors import AccessDenied
 from ..core.model.names import ADMIN
 from ..sql import allowed, viewable

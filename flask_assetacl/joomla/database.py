@@ -8,8 +8,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from ..core.documents import files
-from ..core.drafts.draft import listing
-from ..core.model.errors import PolicyError
+from ..core.model.errors import PolicyError, listing
 from .inheritance import BOUNDS
 from .tables import COLUMNS
 

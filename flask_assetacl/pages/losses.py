@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from ..core.checking import explanation
 from ..core.checking.checker import Checker
-from ..core.checking.locations import ExactName, Location
+from ..core.checking.locating import ExactName
+from ..core.checking.locations import Location
 from ..core.checking.principal import Principal
 from ..core.drafts.changes import Difference
 from ..core.model.errors import UsageError

@@ -97,5 +97,5 @@ def _regroup(tx: Edit, user_id: str, current: set[str], wanted: set[str]) -> Non
 
 
 def _restore_level(tx: Edit, id: int, name: str, groups: list[str]) -> None:
-    users = (USER_PREFIX + user for user in tx._draft.users(Selection("level", [str(id)])))
+    users = (f"{USER_PREFIX}{user}" for user in tx._draft.users(Selection("level", [str(id)])))
     tx.change_level(id, name=name, groups=[*groups, *users])

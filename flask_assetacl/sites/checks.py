@@ -6,8 +6,9 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ..core.checking.identity import Identity, checker_of
-from ..core.checking.locations import ExactName
+from ..core.checking.locating import ExactName
 from ..core.checking.lookup import Selection
+from ..core.model import dates
 from ..core.model.errors import AccessDenied, brief
 from ..core.model.names import ADMIN, SITES, USER_PREFIX
 from ..core.model.records import BARE
@@ -76,12 +77,14 @@ def holders(site_id: SiteId | AllSites, *, identity: Identity | None = None) -> 
         name = _known_site(identity, site_id)
         assets = [str(name), SITES] if name else []
     index, users = checker_of(identity).source._read(Selection("asset", assets))
+    now = dates.now()
     found: dict[tuple[bool, str], str] = {}
     for asset in assets:
         rules = index.model.assets.get(asset, BARE).rules | {
             (USER_PREFIX + id, action): allowed
             for id, user in users.items()
-            for action, allowed in user.rules.get(asset, {}).items()
+            if isinstance(id, str)
+            for action, allowed in user.at(now).rules.get(asset, {}).items()
         }
         for each in ROLES:
             given = (

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from datetime import datetime
+
+from ..core.delegation import rights
 from ..core.editing.edit import Edit
-from ..core.model import names
+from ..core.model import dates, names
 from ..core.model.errors import PolicyError, brief
-from ..core.model.names import ADMIN, SITES, USER_PREFIX, UserId
+from ..core.model.names import ADMIN, ROOT, SITES, USER_PREFIX, UserId
 from .vocabulary import ALL, ROLES, AllSites, SiteId, action_of, asset_of, is_site
 
 _VIEW, _WRITE, _ADMIN = _ACTIONS = tuple(map(action_of, ROLES))
@@ -26,20 +29,31 @@ def remove(tx: Edit, site_id: SiteId) -> None:
     tx.remove_asset(_existing(tx, site_id), cascade=True)
 
 
-def set_role(tx: Edit, user_id: UserId, role: str | None, site_id: SiteId | AllSites) -> None:
+def set_role(
+    tx: Edit,
+    user_id: UserId,
+    role: str | None,
+    site_id: SiteId | AllSites,
+    *,
+    until: datetime | None = None,
+) -> None:
     """Give a user one role on a site or on `ALL`, in place of any other. None takes it away."""
     id, wanted = names.stored_user(user_id), _action_or_none(role)
-    name = _scope(tx, site_id)
-    current = tx._draft.user(id).rules.get(name, {})
+    until, name = dates.checked(until), _scope(tx, site_id)
     for action in _ACTIONS:
-        tx._authority.require_for_user_rule(action, name)
-    _set(tx, USER_PREFIX + id, wanted, name, [a for a in _ACTIONS if current.get(a)])
+        rights.to_change_a_personal_rule(tx._authority, action, name)
+    user = tx._draft.user(id)
+    if user.at(tx._authority.moment).rules.get(name, {}).get(wanted or "") is False:
+        raise _banned(USER_PREFIX + id, str(wanted), name)
+    current = user.rules.get(name, {})
+    _set(tx, USER_PREFIX + id, wanted, name, [a for a in _ACTIONS if current.get(a)], until)
 
 
 def set_group_role(tx: Edit, group: str, role: str | None, site_id: SiteId | AllSites) -> None:
     """Give a group one role on a site or on `ALL`. This takes `core.admin` there."""
-    model = tx._draft.model
-    group, wanted = model.group(group), _action_or_none(role)
+    wanted = _action_or_none(role)
+    tx._authority.require(ADMIN, SITES if site_id is ALL else _existing(tx, site_id))
+    group = tx._group(group)
     if wanted is not None and group in _guest_groups(tx):
         raise PolicyError(
             f"Guests belong to {group!r}. They can be given view and nothing higher, "
@@ -75,15 +89,31 @@ def _declare(tx: Edit) -> None:
 def _set_for_group(tx: Edit, group: str, wanted: str | None, name: str) -> None:
     tx._authority.require(ADMIN, name)
     rules = tx._draft.model.assets[name].rules
+    if rules.get((group, wanted or "")) is False:
+        raise _banned(group, str(wanted), name)
     _set(tx, group, wanted, name, [action for action in _ACTIONS if rules.get((group, action))])
 
 
-def _set(tx: Edit, subject: str, wanted: str | None, name: str, held: list[str]) -> None:
+def _set(
+    tx: Edit,
+    subject: str,
+    wanted: str | None,
+    name: str,
+    held: list[str],
+    until: datetime | None = None,
+) -> None:
     # Only allows are cleared: taking a role away must not lift a deny.
     for action in held:
         tx.inherit(subject, action, name)
     if wanted is not None:
-        tx.allow(subject, wanted, name)
+        tx.allow(subject, wanted, name, until=until)
+
+
+def _banned(subject: str, action: str, name: str) -> PolicyError:
+    return PolicyError(
+        f"{subject!r} is denied {action!r} on {name!r}, and a role never lifts a deny. "
+        "Remove the deny first."
+    )
 
 
 def _guest_groups(tx: Edit) -> list[str]:
@@ -108,6 +138,9 @@ def _scope(tx: Edit, site_id: SiteId | AllSites) -> str:
 def _existing(tx: Edit, site_id: object) -> str:
     name = _well_formed(site_id)
     if not is_site(tx._draft.model, name):
+        above = SITES if tx._draft.before.model.in_tree(SITES) else ROOT
+        if not tx._authority.holds(_ADMIN, above):
+            tx._authority.conceal_absence(ADMIN, name, above)
         raise PolicyError(f"There is no site {brief(site_id)}. Add it with sites.add.")
     return name
 

@@ -10,7 +10,8 @@ from werkzeug.exceptions import NotFound
 
 from ..core.checking.identity import Identity, checker_of
 from ..core.checking.keys import text_of
-from ..core.checking.locations import ExactName, Location, locate_key
+from ..core.checking.locating import ExactName, locate_key
+from ..core.checking.locations import Location
 from ..core.checking.templates import NameTemplate
 from ..core.model.errors import UsageError, brief
 

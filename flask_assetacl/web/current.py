@@ -10,7 +10,7 @@ from werkzeug.local import LocalProxy
 
 from ..core.checking.checker import Checker
 from ..core.checking.identity import Identity
-from ..core.checking.locations import Rows
+from ..core.checking.locating import Rows
 from ..core.editing.store import latest_edit
 from ..core.model.errors import UsageError, brief
 from ..core.model.names import UserId, user_key

@@ -58,7 +58,7 @@ class _OnAsset(Guard):
         if name is not None and not name.startswith(checker_of(identity).resources.prefixes):
             place = checker_of(identity).locate(name)
             if place.anchor is None:
-                yield place.problem + suggest(name, checker_of(identity).index.inherited)
+                yield place.problem + suggest(name, checker_of(identity).index.tree)
 
 
 class _Permission(_OnAsset):

@@ -101,8 +101,10 @@ class AppState:
         """Read an identity anew, whatever the request has cached."""
         return Identity(Checker(self.source, self.declarations, user_id))
 
-    def edit(self, by: Identity | System, within: Any = None) -> AbstractContextManager[Edit]:
-        return self.store._edit(actor_of(by, self.declarations), within)
+    def edit(
+        self, by: Identity | System, within: Any = None, on_behalf_of: UserId | None = None
+    ) -> AbstractContextManager[Edit]:
+        return self.store._edit(actor_of(by, self.declarations, on_behalf_of), within)
 
 
 def state_of(app: Flask) -> AppState:

@@ -49,9 +49,11 @@ class Naive:
                     return verdict
         return None
 
-    def implied_by(self, action):
+    def implied_by(self, action, as_owner=True):
+        if action.endswith(".own") and not as_owner:
+            return {action}
         direct = self.document.get("actions", {}).get(action, {}).get("implies", ())
-        return {action}.union(*map(self.implied_by, direct))
+        return {action}.union(*(self.implied_by(each, as_owner) for each in direct))
 
     def is_denied(self, action, path):
         return any(self.verdict(each, path) is False for each in self.implied_by(action))
@@ -59,13 +61,14 @@ class Naive:
     def can(self, action, name):
         return self.can_along(action, self.place(name))
 
-    def can_along(self, action, path):
+    def can_along(self, action, path, is_owner=False):
         if self.is_super_user:
             return True
         if path is None or self.is_denied(action, path):
             return False
         for other in (action, *self.document.get("actions", {})):
-            if action in self.implied_by(other) and self._is_allowed(other, path):
+            as_owner = is_owner or action.endswith(".own")
+            if action in self.implied_by(other, as_owner) and self._is_allowed(other, path):
                 return True
         return (
             self.settings.get("admin_implies_all", True)

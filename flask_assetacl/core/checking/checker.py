@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import copy
+from collections.abc import Iterable, Iterator
 
 from ..model.errors import brief
 from ..model.names import ROOT
+from ..model.records import Subject, Team
 from .declarations import Declarations
-from .locations import ExactName, Location, Rows, locate
-from .lookup import Lookup
+from .locating import ExactName, Rows, locate, resource_named
+from .locations import Location
+from .lookup import Lookup, Selection
+from .masks import ADMIN_ALLOW
 from .principal import Principal
 
 
@@ -23,21 +27,44 @@ class Checker:
         groups: tuple[str, ...] = (),
         rows: Rows | None = None,
     ) -> None:
-        index, user = source._look_up(user_id)
+        more: list[Subject] = []
+        if declarations.groups_loader is None:
+            index, records = source._look_up(user_id)
+        else:
+            more = declarations.outside_groups(user_id)
+            index, records = source._look_up(user_id, [t.name for t in more if isinstance(t, Team)])
+            more = declarations.known(index.model, more)
         if groups:
             groups = tuple(map(index.model.group, groups))
+            more += groups
         self.given_groups = groups
-        if declarations.groups_loader is not None:
-            groups = (*groups, *declarations.known_outside_groups(index.model, user_id))
-        self.who = Principal(index, user_id, user, groups)
+        self.who = Principal(index, user_id, records, more)
         self.index = index
         self.source = source
         self.declarations = declarations
         self.resources = declarations.resources
         self.rows = rows
 
+    def limited_to(self, actions: frozenset[str], under: str | None) -> Checker:
+        limited = copy.copy(self)
+        limited.who = self.who.limited_to(actions, under)
+        return limited
+
     def principal_of(self, user_id: str) -> Principal:
         return Checker(self.source, self.declarations, user_id).who
+
+    def principals(self, user_ids: Iterable[str]) -> dict[str, Principal]:
+        """Read several users at once, for showing them. Their teams take a second read."""
+        outside = {id: self.declarations.outside_groups(id) for id in user_ids}
+        if not outside:
+            return {}
+        index, users = self.source._read(Selection("user", outside))
+        teams = {Team(name) for user in users.values() for name in user.teams}
+        teams.update(each for more in outside.values() for each in more if isinstance(each, Team))
+        if teams:
+            index, users = self.source._read(Selection("user", [*outside, *teams]))
+        known = self.declarations.known
+        return {id: Principal(index, id, users, known(index.model, outside[id])) for id in outside}
 
     def locate(self, asset: object) -> Location:
         return locate(self.who, self.resources, asset, self.rows)
@@ -47,19 +74,19 @@ class Checker:
         if under is not None and not isinstance(under, str):
             raise TypeError(f"under= is the name of an asset, not {brief(under)}.")
         who, index = self.who, self.who.index
-        allows, denies, _ = who.masks[action]
-        allows |= who.admin_allows
+        _, allows, denies, _ = who.masks[action]
+        allows |= ADMIN_ALLOW
         top = ROOT if under is None else under
         held = who.held(top)
         if held is None:
             return
-        if who.is_super_user or held & allows:
+        if who.is_above_rules or held & allows:
             starts = [top]
         else:
-            ruled = (name for name in who.assets_carrying(allows) if name in index.inherited)
+            ruled = filter(index.model.in_tree, who.assets_carrying(allows))
             starts = [name for name in ruled if top in index.model.ancestry(name)]
         seen: set[str] = set()
-        pending = [iter(starts)]
+        pending = [self._answering_to_rows(top), iter(starts)]
         while pending:
             name = next(pending[-1], None)
             if name is None:
@@ -68,5 +95,13 @@ class Checker:
                 seen.add(name)
                 if name != under and self.locate(ExactName(name)).outcome(who, action)[0] > 0:
                     yield name
-                if who.is_super_user or not (who.held(name) or 0) & denies:
+                if who.is_above_rules or not (who.held(name) or 0) & denies:
                     pending.append(iter(index.children.get(name, ())))
+
+    def _answering_to_rows(self, top: str) -> Iterator[str]:
+        """Yield the assets that a row may allow something on, where no stored rule does."""
+        resources, model = self.resources, self.index.model
+        if resources.container_prefixes or any(r.allow for r in resources.by_class.values()):
+            for name in self.index.tree:
+                if resource_named(model, resources, name) and top in model.ancestry(name):
+                    yield name

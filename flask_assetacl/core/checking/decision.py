@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Final
 
 from ..model.names import OWN
+from .masks import ADMIN_ALLOW, ADMIN_RULES
 from .principal import Principal
 
 # Why a check came out as it did. Above zero is a yes. Plain integers keep the check fast.
@@ -15,16 +16,22 @@ UNSET: Final = 0
 DENIED: Final = -1
 UNKNOWN_ASSET: Final = -2
 NOT_OWNER: Final = -3
+OUT_OF_SCOPE: Final = -4
 
 
-def decide(who: Principal, action: str, held: int | None, owner: bool | None = None) -> int:
+def decide(
+    who: Principal, action: str, held: int | None, owner: bool | None = None, as_twin: bool = False
+) -> int:
     """Decide one action.
 
-    `held` is the set of rules that name this person, on the asset and above it, or None for an
-    unknown asset. `owner` is None for anything but one of the app's objects.
+    `held` is the set of rules that this person holds on the asset and above it, or None for an
+    unknown asset. `owner` is None for anything but one of the app's objects. `as_twin` says that
+    this is the `.own` twin of the action that was asked for with `or_own`.
     """
-    allows, denies, overruling = who.masks[action]
-    if who.is_super_user:
+    allows, owner_allows, denies, twin_denies = who.masks[action]
+    if who.scope is not None and not who.scope.admits(action, held, owner, as_twin):
+        return UNKNOWN_ASSET if held is None else OUT_OF_SCOPE
+    if who.is_above_rules:
         return SUPER_USER
     if held is None:
         return UNKNOWN_ASSET
@@ -32,12 +39,9 @@ def decide(who: Principal, action: str, held: int | None, owner: bool | None = N
         return DENIED
     if owner is False and action.endswith(OWN):
         return NOT_OWNER
-    if held & allows and (
-        not held & overruling or who.an_allow_stands(held & (allows | overruling))
-    ):
+    # The shift lays each deny over the allow of its own action, which then implies nothing.
+    if (found := held & (owner_allows if owner else allows)) and found & ~(held >> 1):
         return ALLOWED
-    if held & who.admin_allows and not held & who.admin_denies and who.admin_implies_all:
-        if action.endswith(OWN) and held & who.masks[action.removesuffix(OWN)].denies:
-            return DENIED
-        return ADMINISTRATOR
+    if held & ADMIN_RULES == ADMIN_ALLOW and who.admin_implies_all:
+        return DENIED if held & twin_denies else ADMINISTRATOR
     return UNSET

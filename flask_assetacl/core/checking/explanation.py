@@ -4,37 +4,60 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from ..model import dates
 from ..model.errors import suggest
 from ..model.names import ADMIN, OWN, ROOT, USER_PREFIX
-from ..model.records import BARE
+from ..model.records import BARE, Entry
 from ..model.verdict import Decision, Rule, effect_of
 from . import decision
-from .locations import Location
+from .locations import Location, passes_levels
 from .principal import Principal
 
 
 def path_of(who: Principal, place: Location) -> tuple[str, ...]:
     if place.anchor is None:
         return ()
-    path = [*who.index.model.ancestry(place.anchor)][::-1]
-    return (*path, place.name) if place.has_own_rules else tuple(path)
+    rows = (link.name for link in place.chain if link.name is not None)
+    return (*rows, *who.index.model.ancestry(place.anchor))[::-1]
 
 
-def rules_along(who: Principal, path: tuple[str, ...]) -> Iterator[Rule]:
-    """Yield the rules that name this person, from the top of `path` down."""
-    groups = who.groups()
-    for name in path:
-        rules = who.index.model.assets.get(name, BARE).rules
-        for group, action in sorted(key for key in rules if key[0] in groups):
-            yield Rule(name, group, action, effect_of(rules[group, action]))
-        for action, allowed in sorted(who.user.rules.get(name, {}).items()):
-            yield Rule(name, f"{USER_PREFIX}{who.user_id}", action, effect_of(allowed))
+def rules_along(
+    who: Principal, path: tuple[str, ...], place: Location | None = None
+) -> Iterator[Rule]:
+    """Yield the rules that name this person, from the top down. `place` adds its attributes'."""
+    links = {link.name: link for link in place.chain} if place and place.anchor else {}
+    for name in (*path, None):
+        if name is not None:
+            yield from _stored_rules(who, name)
+        if place is not None and name in links:
+            _, resource, row = links[name]
+            for action, attribute, id in resource.allowed_to(row):
+                if id == who.user_id:
+                    subject = USER_PREFIX + id
+                    yield Rule(name or place.name, subject, action, "allow", attribute=attribute)
 
 
-def rules_about(who: Principal, path: tuple[str, ...], action: str) -> Iterator[Rule]:
+def _stored_rules(who: Principal, name: str) -> Iterator[Rule]:
+    groups, user, subject = who.groups(), who.user, f"{USER_PREFIX}{who.user_id}"
+    rules = who.index.model.assets.get(name, BARE).rules
+    for group, action in sorted(key for key in rules if key[0] in groups):
+        until = who.end_of_membership(group)
+        yield Rule(name, group, action, effect_of(rules[group, action]), until=until)
+    for team, record in who.teams.items():
+        for action in sorted(record.rules.get(name, ())):
+            ends = record.until.get(Entry("asset", name, action)), who.end_of_team(team)
+            yield Rule(name, subject, action, "allow", team=team, until=dates.earliest(*ends))
+    for action, allowed in sorted(user.rules.get(name, {}).items()):
+        until = user.until.get(Entry("asset", name, action))
+        yield Rule(name, subject, action, effect_of(allowed), until=until)
+
+
+def rules_about(
+    who: Principal, path: tuple[str, ...], action: str, place: Location | None = None
+) -> Iterator[Rule]:
     """Yield those of `rules_along` that can bear on `action`."""
-    implies = who.index.implies
-    for rule in rules_along(who, path):
+    implies = who.masks.implies
+    for rule in rules_along(who, path, place):
         blocks = implies(action, rule.action) or implies(action.removesuffix(OWN), rule.action)
         if (
             implies(rule.action, action)
@@ -47,10 +70,9 @@ def rules_about(who: Principal, path: tuple[str, ...], action: str) -> Iterator[
 def explain(who: Principal, place: Location, action: str, or_own: bool = False) -> Decision:
     outcome, decided = place.outcome(who, action, or_own)
     path = path_of(who, place)
-    rule = _deciding_rule(who, outcome, decided, path)
+    rule = _deciding_rule(who, outcome, decided, path, place)
     if rule is not None:
-        verb = "allowed" if rule.effect == "allow" else "denied"
-        why = f"{rule.subject!r} is {verb} {rule.action!r} on {rule.asset!r}"
+        why = _said(rule)
         if outcome == decision.SUPER_USER:
             why += ", which makes a super user"
         elif outcome == decision.ADMINISTRATOR:
@@ -64,43 +86,81 @@ def explain(who: Principal, place: Location, action: str, or_own: bool = False) 
         why = place.problem
     elif outcome == decision.NOT_OWNER:
         why = f"{_person(who)} does not own {place.name!r}."
+    elif outcome == decision.OUT_OF_SCOPE:
+        why = f"This identity is limited, and not to {action!r} on {place.name!r}."
     else:
-        as_owner = f", or {action + OWN!r} as its owner," if or_own else ""
-        why = f"No rule allows {action!r} on {place.name!r}{as_owner} to {_person(who)}."
-        known = who.index.known_actions
-        if action not in known and action != ADMIN:
-            why += f" No declaration or group's rule mentions it.{suggest(action, sorted(known))}"
+        why = _nothing_allows(who, place, action, or_own)
     if place.anchor is not None and place.resource is None and place.anchor != place.name:
         why += f" {place.name!r} is unknown, so the rules of {place.anchor!r} apply."
     reason = f"{'Allowed' if outcome > 0 else 'Denied'}: {why}"
     return Decision(outcome > 0, reason, action, str(place.name), rule, path)
 
 
-def _deciding_rule(who: Principal, outcome: int, action: str, path: tuple[str, ...]) -> Rule | None:
+def as_if_unset(who: Principal, name: str, action: str) -> Decision:
+    """Refuse in the words for an asset on which no rule allows the action."""
+    why = _nothing_allows(who, Location(name, None), action, or_own=False)
+    return Decision(False, f"Denied: {why}", action, str(name))
+
+
+def _said(rule: Rule) -> str:
+    verb = "allowed" if rule.effect == "allow" else "denied"
+    return f"{rule.subject!r} is {verb} {rule.action!r} on {rule.asset!r}{how_held(rule)}"
+
+
+def how_held(rule: Rule) -> str:
+    said = ""
+    if rule.team is not None:
+        said += f" through the team {rule.team!r}"
+    if rule.attribute is not None:
+        said += f" as its {rule.attribute}"
+    return said if rule.until is None else f"{said} until {dates.text_of(rule.until)}"
+
+
+def _nothing_allows(who: Principal, place: Location, action: str, or_own: bool) -> str:
+    as_owner = f", or {action + OWN!r} as its owner," if or_own else ""
+    why = f"No rule allows {action!r} on {place.name!r}{as_owner} to {_person(who)}."
+    for end in reversed(who.past_ends()):
+        if place.outcome(who.at(end - dates.TICK), action, or_own)[0] > 0:
+            return f"{why} Their access ended at {dates.text_of(end)}."
+    known = who.index.known_actions.union(*(link.resource.allow for link in place.chain))
+    if action not in known and action != ADMIN:
+        why += f" No declaration or group's rule mentions it.{suggest(action, sorted(known))}"
+    return why
+
+
+def _deciding_rule(
+    who: Principal, outcome: int, action: str, path: tuple[str, ...], place: Location
+) -> Rule | None:
     """The highest deny, since lifting a lower one changes nothing; or the nearest allow."""
-    implies = who.index.implies
-    rules = list(rules_along(who, (ROOT,) if outcome == decision.SUPER_USER else path))
+    implies, is_owner = who.masks.implies, bool(place.is_owned_by(who)) or action.endswith(OWN)
+    if outcome == decision.SUPER_USER:
+        rules = list(rules_along(who, (ROOT,)))
+    else:
+        rules = list(rules_along(who, path, place))
     denies = [rule for rule in rules if rule.effect == "deny"]
     if outcome == decision.DENIED:
         denied = (action, action.removesuffix(OWN))
         return next(rule for name in denied for rule in denies if implies(name, rule.action))
     allows = [rule for rule in reversed(rules) if rule.effect == "allow"]
+    enough = [rule for rule in allows if implies(rule.action, action, for_owner=is_owner)]
     if outcome == decision.ALLOWED:
         overruled = {rule.action for rule in denies}
-        return next(r for r in allows if implies(r.action, action) and r.action not in overruled)
+        return next(rule for rule in enough if rule.action not in overruled)
     if outcome > 0:
         return next(rule for rule in allows if rule.action == ADMIN)
     if outcome == decision.UNSET:
         # An allow that would have been enough, had it not been denied.
-        enough = {r.action for r in allows if implies(r.action, action)}
+        wanted = {rule.action for rule in enough}
         if who.admin_implies_all and any(rule.action == ADMIN for rule in allows):
-            enough.add(ADMIN)
-        return next((rule for rule in denies if rule.action in enough), None)
+            wanted.add(ADMIN)
+        return next((rule for rule in denies if rule.action in wanted), None)
     return None
 
 
 def level_refusal(who: Principal, level: int | str) -> Decision:
     id = who.index.level_id(level)
+    if who.is_confined and (id in who.levels or who.is_above_rules):
+        return Decision(False, "Denied: This identity is limited to one place, and holds no level.")
     if id is None:
         return Decision(False, f"Denied: There is no view level {level!r}.")
     name = who.index.model.levels[id].name
@@ -108,19 +168,26 @@ def level_refusal(who: Principal, level: int | str) -> Decision:
 
 
 def view_refusal(who: Principal, place: Location) -> Decision:
-    path = path_of(who, place)
-    closed = next((name for name in path if not who.passes_own_gate(name)), None)
-    if closed is not None:
-        level = who.index.model.assets[closed].level
-    elif place.anchor is not None and place.resource is not None:
-        level = place.resource.level_of(place.row)
-    else:
+    if place.anchor is None:
         return Decision(False, f"Denied: {place.problem}", asset=str(place.name))
-    if level is None:
-        reason = f"Denied: {place.name!r} has no level, and its resource declares no default_level."
+    closed = place.closed_at(who)
+    link = next((each for each in place.chain if (each.name or place.name) == closed), None)
+    if closed is None:
+        reason = f"Denied: This identity is limited, and {place.name!r} is outside its place."
+    elif link is not None and passes_levels(who, link):
+        reason = (
+            f"Denied: {closed!r} is not published, and only who may "
+            f"{link.resource.drafts_for!r} there sees a draft."
+        )
     else:
-        reason = f"{level_refusal(who, level)} It is set on {closed or place.name!r}."
-    return Decision(False, reason, asset=str(place.name), path=path)
+        level = who.index.model.assets.get(closed, BARE).level
+        if link is not None and who.passes_own_gate(closed):
+            level = link.resource.level_of(link.row)
+        if level is None:
+            reason = f"Denied: {closed!r} has no level, and its resource declares no default_level."
+        else:
+            reason = f"{level_refusal(who, level)} It is set on {closed!r}."
+    return Decision(False, reason, asset=str(place.name), path=path_of(who, place))
 
 
 def _person(who: Principal) -> str:

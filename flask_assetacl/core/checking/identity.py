@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ..model.errors import AccessDenied
+from ..model import names
+from ..model.errors import AccessDenied, PolicyError, UsageError
 from ..model.names import ROOT, UserId, user_key
 from ..model.verdict import Decision
 from . import explanation, rank
@@ -16,12 +17,11 @@ from .principal import Principal
 class Identity:
     """One person against one version of the policy. Get one from a policy, a store or the app."""
 
-    __slots__ = ("_checker", "_view_levels", "_who")
+    __slots__ = ("_checker", "_who")
 
     def __init__(self, checker: Checker) -> None:
         self._checker = checker
         self._who = checker.who
-        self._view_levels: frozenset[int] | None = None
 
     def __repr__(self) -> str:
         return "<Identity of a guest>" if self.is_guest else f"<Identity of user {self.user_id!r}>"
@@ -44,12 +44,26 @@ class Identity:
         return self._who.groups()
 
     @property
+    def teams(self) -> frozenset[str]:
+        """The names of the teams that this person is in."""
+        return frozenset(self._who.teams)
+
+    @property
     def view_levels(self) -> frozenset[int]:
         """The ids of the levels that name this person or one of their groups."""
-        if self._view_levels is None:
-            who = self._who
-            self._view_levels = frozenset(filter(who.holds_level, who.index.level_bits))
-        return self._view_levels
+        return frozenset() if self._who.is_confined else self._who.levels
+
+    def limited_to(self, actions: str | Iterable[str], under: object = None) -> Identity:
+        """Return this identity, confined to some actions and to an asset or object and below."""
+        try:
+            listed = frozenset(map(names.action_name, names.one_or_many(actions)))
+        except PolicyError as error:
+            raise UsageError(str(error)) from None
+        if under is not None and not isinstance(under, str):
+            resource = self._checker.resources.of_object(under)
+            if (under := resource.name_of(under)) is None:
+                raise UsageError(f"This {resource.cls.__name__} has no key yet. Flush it first.")
+        return Identity(self._checker.limited_to(listed, None if under == ROOT else under))
 
     def can(self, action: str, asset: object = ROOT, *, or_own: bool = False) -> bool:
         """Say whether `action` is allowed on an asset, given by name or as a declared object.
@@ -58,10 +72,13 @@ class Identity:
         """
         who = self._who
         # Most checks name an asset of the tree, and need no Location.
-        if isinstance(asset, str) and not (or_own or who.has_personal_rules):
-            prefixes, rules = self._checker.resources.prefixes, who.inherited.get(asset)
-            if rules is not None and not (prefixes and asset.startswith(prefixes)):
-                return decide(who, action, rules & who.group_rules) > 0
+        if isinstance(asset, str) and not or_own:
+            prefixes = self._checker.resources.prefixes
+            if (
+                not (prefixes and asset.startswith(prefixes))
+                and (held := who.held(asset)) is not None
+            ):
+                return decide(who, action, held) > 0
         return self._checker.locate(asset).outcome(who, action, or_own)[0] > 0
 
     def explain(self, action: str, asset: object = ROOT, *, or_own: bool = False) -> Decision:
@@ -71,10 +88,11 @@ class Identity:
     def has_view_level(self, level: int | str) -> bool:
         """Say whether a level, given by id or name, is open to this person."""
         who = self._who
-        return who.holds_level(who.index.level_id(level)) or who.is_super_user
+        id = who.index.level_id(level)
+        return (id in who.levels or who.is_above_rules) and not who.is_confined
 
     def can_view(self, asset: object) -> bool:
-        """Say whether the level of an asset or object, and every level above it, is open."""
+        """Say whether no level and no draft hides an asset or object, on it or above it."""
         return self._checker.locate(asset).is_viewable(self._who)
 
     def check(self, action: str, asset: object = ROOT, *, or_own: bool = False) -> None:
@@ -110,7 +128,10 @@ class Identity:
     def actions(self, asset: object = ROOT) -> frozenset[str]:
         """Return the actions allowed on an asset, of those that the policy mentions."""
         who, place = self._who, self._checker.locate(asset)
-        known = who.index.known_actions.union(action for action, _ in who.user.rule_kinds())
+        known = who.index.known_actions.union(
+            (action for action, _ in who.rule_kinds()),
+            *(link.resource.allow for link in place.chain),
+        )
         return frozenset(action for action in known if place.outcome(who, action)[0] > 0)
 
     def can_manage_user(self, user_id: UserId) -> bool:

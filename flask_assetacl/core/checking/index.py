@@ -1,196 +1,200 @@
-"""A policy with its inheritance worked out.
+"""One version of a policy, arranged for checks.
 
-Every distinct (group, action, allowed) that some rule uses gets one bit. Three tables of bit sets
-follow: per asset, the rules on it and above it; per group, the rules that name it or an ancestor;
-per action, the rules that would allow it and those that would deny it. A check intersects them.
-Levels have bits of their own, used in the same way.
+Inheritance is worked out for an asset when it is first asked about. So the next version shares
+all that an edit did not touch, and memory grows with the policy and no faster.
 """
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections import Counter
+from collections.abc import Collection, Mapping
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from ..model import limits, names, trees
-from ..model.errors import PolicyError, brief
-from ..model.records import Asset, Model
+from ..model import limits, names, soundness
+from ..model.errors import brief
+from ..model.layered import Layered, changed_keys
+from ..model.records import BARE, Asset, Model
+from .masks import Bits, Kind, Masks
 
-RuleKind = tuple[str, str, bool]
+# Sets of names, as mappings so that they can be layered.
+Names = Mapping[str, None]
 
-
-class Mask(NamedTuple):
-    """The rules that allow an action, that deny it, and that deny an action which implies it."""
-
-    allows: int = 0
-    denies: int = 0
-    overruling: int = 0
-
-
-class Masks(dict[str, Mask]):
-    def __missing__(self, action: object) -> Mask:
-        if not isinstance(action, str):
-            raise TypeError(f"An action is a str, not {brief(action)}.")
-        return Mask()
+# An asset's table starts as a copy of its parent's, unless that names more groups than this.
+_MOST_COPIED = 64
+_MOST_MEMBERSHIPS = 10_000
 
 
-def positions_in(bits: int) -> Iterator[int]:
-    while bits:
-        position = bits.bit_length() - 1
-        yield position
-        bits ^= 1 << position
+class Node:
+    """An asset of the tree, with each group's rules and all levels on it and above it."""
+
+    __slots__ = ("levels", "name", "parent", "tables")
+    tables: tuple[dict[str, int], ...]
+    levels: frozenset[int]
+
+    def __init__(self, name: str, asset: Asset, parent: Node | None, bits: Bits) -> None:
+        self.name = name
+        self.parent = parent
+        self.tables, self.levels = (parent.tables, parent.levels) if parent else ((), frozenset())
+        if asset.level is not None:
+            self.levels |= {asset.level}
+        if asset.rules:
+            tables = list(self.tables)
+            table = tables.pop().copy() if tables and len(tables[-1]) <= _MOST_COPIED else {}
+            for (group, action), allowed in asset.rules.items():
+                table[group] = table.get(group, 0) | bits[action, allowed]
+            self.tables = (*tables, table)
+
+
+class Membership(NamedTuple):
+    """What follows from being assigned some groups."""
+
+    groups: frozenset[str]
+    with_rules: tuple[str, ...]
+    levels: frozenset[int]
+    at_root: int
 
 
 class Index:
+    """`carriers` maps a group, then a rule's bit, to the assets that carry that rule."""
+
+    _memberships: dict[frozenset[str], Membership]
+
     def __init__(self, model: Model) -> None:
-        self.model = model
-        self.positions: dict[RuleKind, int] = {}
-        self.assets_with_rule = self.number_rules(model.assets)
-        self.ruled_assets = sum(map(takes_room, model.assets.values()))
-        self.check_size()
-        self._index_groups()
-        self._index_implications()
-        self.index_rules()
+        self.bits = Bits()
+        self.children: Mapping[str, Names] = {}
+        self.carriers: Mapping[str, Mapping[int, Names]] = {}
+        self._rule_counts: Counter[Kind] = Counter()
+        self._take_in(model, None)
 
-        self.children = trees.children_of((name, a.parent) for name, a in model.assets.items())
-        self.inherited: dict[str, int] = {}
-        self.gates: dict[str, int] = {}
-        self.inherit(trees.top_down(names.ROOT, self.children))
-        for name, asset in model.assets.items():
-            if asset.parent is not None and name not in self.inherited:
-                parents = {name: asset.parent for name, asset in model.assets.items()}
-                raise trees.cycle_error("assets", name, parents)
+    def updated(self, model: Model) -> Index:
+        """Return the index of a changed copy of the model. This one stays as it is."""
+        if model == self.model:
+            return self
+        new = object.__new__(Index)
+        vars(new).update(vars(self))
+        for cached in ("known_actions", "tree", "derived"):
+            vars(new).pop(cached, None)
+        new._take_in(model, self.model)
+        return new
 
-    def own_rules(self, asset: Asset) -> int:
-        bits = 0
-        for (group, action), allowed in asset.rules.items():
-            bits |= 1 << self.positions[group, action, allowed]
-        return bits
+    def node(self, name: str) -> Node | None:
+        """Return an asset of the tree, or None for any other name."""
+        nodes, assets = self.nodes, self.model.assets
+        if name in nodes or not self.model.in_tree(name):
+            return nodes.get(name)
+        node, missing = None, []
+        for ancestor in self.model.ancestry(name):
+            if node := nodes.get(ancestor):
+                break
+            missing.append(ancestor)
+        for each in reversed(missing):
+            node = nodes[each] = Node(str(each), assets[each], node, self.bits)
+        return node
 
-    def implies(self, action: str, other: str) -> bool:
-        return action == other or bool(self._implied.get(action, 0) & self._bit.get(other, 0))
+    def membership(self, assigned: frozenset[str]) -> Membership:
+        if known := self._memberships.get(assigned):
+            return known
+        groups: dict[str, None] = {}
+        for start in assigned:
+            for group in self.model.lineage(start):
+                if group in groups:
+                    break
+                groups[group] = None
+        with_rules = tuple(group for group in groups if group in self.carriers)
+        root = self.node(names.ROOT)
+        at_root = 0
+        for table in root.tables if root else ():
+            for group in with_rules:
+                at_root |= table.get(group, 0)
+        levels = frozenset(id for group in groups for id in self._group_levels.get(group, ()))
+        if len(self._memberships) >= _MOST_MEMBERSHIPS:
+            self._memberships = {}
+        known = Membership(frozenset(groups), with_rules, levels, at_root)
+        self._memberships[assigned] = known
+        return known
 
     def level_id(self, level: int | str) -> int | None:
         if isinstance(level, str):
             return self._level_ids.get(names.nfc(level))
         if isinstance(level, bool) or not isinstance(level, int):
             raise TypeError(f"A view level is an id or a name, not {brief(level)}.")
-        return level if level in self.level_bits else None
+        return level if level in self.model.levels else None
 
-    def rule_kinds(self) -> set[tuple[str, bool]]:
-        """Return the (action, allowed) pairs that some group's rule has now."""
-        return {self.kinds[at][1:] for at, assets in self.assets_with_rule.items() if assets}
+    def rule_kinds(self) -> set[Kind]:
+        """Return the (action, allowed) pairs that some group's rule has."""
+        return set(self._rule_counts)
+
+    def assets_naming(self, group: str) -> set[str]:
+        return {name for assets in self.carriers.get(group, {}).values() for name in assets}
 
     @cached_property
     def known_actions(self) -> frozenset[str]:
         """The actions that a declaration or a group's rule mentions."""
         granted = (name for action in self.model.actions.values() for name in action.grants)
-        return frozenset([*self._bit, *granted, *(action for action, _ in self.rule_kinds())])
+        return self.masks.declared.union(granted, (action for action, _ in self._rule_counts))
+
+    @cached_property
+    def tree(self) -> list[str]:
+        """The names of the assets of the tree. Making this list reads them all."""
+        return [n for n, a in self.model.assets.items() if a.parent is not None or n == names.ROOT]
 
     @cached_property
     def derived(self) -> dict[Any, Any]:
         """Room for what other modules work out from this version of the policy."""
         return {}
 
-    def number_rules(self, assets: Mapping[str, Asset]) -> dict[int, list[str]]:
-        """Give new rules their bits, and return per position the assets that carry that rule."""
-        positions = self.positions
-        carriers: dict[int, list[str]] = defaultdict(list)
-        for name, asset in assets.items():
-            for (group, action), allowed in asset.rules.items():
-                carriers[positions.setdefault((group, action, allowed), len(positions))].append(
-                    name
-                )
-        return dict(carriers)
-
-    def check_size(self) -> None:
-        model = self.model
-        limits.check(len(model.groups), limits.GROUPS, "groups")
-        limits.check(len(model.levels), limits.LEVELS, "levels")
-        limits.check(len(model.assets), limits.ASSETS, "assets")
-        actions = {action for _, action, _ in self.positions}
-        actions.update(model.actions, *(action.implies for action in model.actions.values()))
-        limits.check(len(actions), limits.ACTIONS, "actions")
-        width = len(self.positions)
-        limits.check(width, limits.DISTINCT_RULES, "distinct rules (group, action and effect)")
-        bit_sets = self.ruled_assets + len(model.groups) + 3 * len(actions)
-        limits.check(bit_sets * width // 8, limits.INDEX_BYTES, "bytes of inherited rules")
-
-    def _index_groups(self) -> None:
-        model = self.model
-        roots = [name for name, parent in model.groups.items() if parent is None]
-        if len(roots) > 1:
-            raise PolicyError(
-                f"The groups {roots[0]!r} and {roots[1]!r} both have no parent. "
-                "Groups form one tree: give a parent to all but one."
-            )
-        children = trees.children_of(model.groups.items())
-        self._groups_top_down = trees.top_down(roots[0], children) if roots else []
-        for stray in sorted(model.groups.keys() - set(self._groups_top_down)):
-            raise trees.cycle_error("groups", stray, model.groups)
-        self.root_group = roots[0]
+    def _take_in(self, model: Model, old: Model | None) -> None:
+        self.model: Model = model
+        self.nodes: dict[str, Node] = {}
+        self._memberships = {}
+        if root_group := soundness.check_groups(model, old):
+            self.root_group: str = root_group
         self.guest_group = model.settings.guest_group or self.root_group
         self.default_group = model.settings.default_group or self.root_group
+        if old is None or old.actions != model.actions:
+            self.masks = Masks(model.actions, self.bits)
+        if old is None or old.levels != model.levels:
+            self._level_ids = {level.name: id for id, level in model.levels.items()}
+            self._group_levels: dict[str, list[int]] = {}
+            for id, level in model.levels.items():
+                for group in level.groups:
+                    self._group_levels.setdefault(group, []).append(id)
+        changed = model.assets if old is None else changed_keys(old.assets, model.assets)
+        self._list_assets({} if old is None else old.assets, changed)
+        soundness.check_assets(model, old, changed, self.children, self.carriers)
+        actions = self.masks.declared.union(action for action, _ in self._rule_counts)
+        limits.check(len(actions), limits.ACTIONS, "actions")
 
-        self._level_ids = {level.name: id for id, level in model.levels.items()}
-        self.level_bits = {id: 1 << position for position, id in enumerate(model.levels)}
-        levels = dict.fromkeys(model.groups, 0)
-        for id, level in model.levels.items():
-            for group in level.groups:
-                levels[group] |= self.level_bits[id]
-        self.group_levels = self._passed_down(levels)
-
-    def _passed_down(self, bits: dict[str, int]) -> dict[str, int]:
-        for group in self._groups_top_down:
-            if (parent := self.model.groups[group]) is not None:
-                bits[group] |= bits[parent]
-        return bits
-
-    def _index_implications(self) -> None:
-        order = trees.implied_first(self.model.actions)
-        self._bit = {action: 1 << position for position, action in enumerate(order)}
-        self._implied = dict(self._bit)
-        self._implications = [
-            (action, implied)
-            for action in order
-            if action in self.model.actions
-            for implied in self.model.actions[action].implies
-        ]
-        for action, implied in self._implications:
-            self._implied[action] |= self._implied[implied]
-
-    def index_rules(self) -> None:
-        self.kinds = list(self.positions)
-        actions = {names.ADMIN, *self._bit, *(action for _, action, _ in self.kinds)}
-        allows, denies = dict.fromkeys(actions, 0), dict.fromkeys(actions, 0)
-        by_group = dict.fromkeys(self.model.groups, 0)
-        for (group, action, allowed), position in self.positions.items():
-            by_group[group] |= 1 << position
-            (allows if allowed else denies)[action] |= 1 << position
-        self.group_rules = self._passed_down(by_group)
-        # Taken before implications: only a rule on core.admin itself makes an administrator.
-        self.admin_allows, self.admin_denies = allows[names.ADMIN], denies[names.ADMIN]
-        overruling = dict.fromkeys(actions, 0)
-        for action, implied in reversed(self._implications):
-            allows[implied] |= allows[action]
-            overruling[implied] |= overruling[action] | denies[action]
-        for action, implied in self._implications:
-            denies[action] |= denies[implied]
-        self.masks = Masks({a: Mask(allows[a], denies[a], overruling[a]) for a in actions})
-
-    def inherit(self, parents_first: Iterable[str]) -> None:
-        assets, inherited, gates = self.model.assets, self.inherited, self.gates
-        positions = self.positions
-        for name in parents_first:
-            parent, _, level, rules = assets[name]
-            bits, gate = (0, 0) if parent is None else (inherited[parent], gates[parent])
-            for (group, action), allowed in rules.items():
-                bits |= 1 << positions[group, action, allowed]
-            inherited[name] = bits
-            gates[name] = gate if level is None else gate | self.level_bits[level]
+    def _list_assets(self, before: Mapping[str, Asset], changed: Collection[str]) -> None:
+        children: dict[str, dict[str, bool]] = {}
+        carriers: dict[str, dict[int, dict[str, bool]]] = {}
+        counts, after, bits = self._rule_counts.copy(), self.model.assets, self.bits
+        for name in changed:
+            old, new = before.get(name, BARE), after.get(name, BARE)
+            for asset, other, is_listed in ((old, new, False), (new, old, True)):
+                if asset.parent is not None and asset.parent != other.parent:
+                    children.setdefault(asset.parent, {})[name] = is_listed
+                for key, allowed in asset.rules.items():
+                    if other.rules.get(key) is not allowed:
+                        kind = key[1], allowed
+                        carriers.setdefault(key[0], {}).setdefault(bits[kind], {})[name] = is_listed
+                        counts[kind] += 1 if is_listed else -1
+        self._rule_counts = +counts
+        self.children = _relisted(self.children, children)
+        self.carriers = _relisted(self.carriers, carriers)
 
 
-def takes_room(asset: Asset) -> bool:
-    """An asset with no rules shares its parent's bit set, and an object's is not precomputed."""
-    return asset.parent is not None and bool(asset.rules)
+def _relisted(listed: Mapping[Any, Any], changes: dict[Any, Any]) -> Mapping[Any, Any]:
+    """Copy nested mappings, listing or dropping the names at their ends. None is left empty."""
+    if not changes:
+        return listed
+    new = Layered(listed) if len(listed) > _MOST_COPIED else dict(listed.items())
+    for key, change in changes.items():
+        if change is True:
+            new[key] = None
+        elif change and (inner := _relisted(listed.get(key, {}), change)):
+            new[key] = inner
+        else:
+            del new[key]
+    return new

@@ -1,43 +1,55 @@
-"""Finding where a name or an object stands in the asset tree."""
+"""Where a name or an object stands, and what a person holds there."""
 
 from __future__ import annotations
 
 from typing import NamedTuple
 
 from ..model.errors import UsageError
-from ..model.names import OWN, ROOT
-from ..model.records import Model
+from ..model.names import OWN
 from .decision import decide
 from .principal import Principal
-from .resources import Resource, Resources
-
-Rows = dict[str, object]
+from .resources import Resource
 
 
-class ExactName(str):
-    """A name that came from outside, and so never falls back to another asset."""
+class Link(NamedTuple):
+    """A row on the way up to the stored tree. One that has no key yet has no name."""
 
-    __slots__ = ()
+    name: str | None
+    resource: Resource
+    row: object
 
 
 class Location(NamedTuple):
-    """`anchor` is the asset of the tree whose rules apply; with none, `problem` says why."""
+    """`anchor` is the asset of the tree whose rules apply; with none, `problem` says why.
+
+    `chain` holds the object and then its containers. Their rules count on top of the anchor's.
+    """
 
     name: str
     anchor: str | None
     problem: str = ""
     resource: Resource | None = None
     row: object = None
-    # Whether rules stored under `name` count on top of the anchor's.
-    has_own_rules: bool = False
+    chain: tuple[Link, ...] = ()
 
     @property
     def is_missing_object(self) -> bool:
         return self.resource is not None and self.row is None
 
+    @property
+    def has_own_rules(self) -> bool:
+        return bool(self.chain) and self.chain[0].name is not None
+
     def held(self, who: Principal) -> int | None:
-        held = None if self.anchor is None else who.held(self.anchor)
-        return held | who.own(self.name) if held is not None and self.has_own_rules else held
+        if self.anchor is None or (held := who.held(self.anchor)) is None:
+            return None
+        for name, resource, row in self.chain:
+            if name is not None:
+                held |= who.own(name)
+            for action, attribute in resource.allows:
+                if resource.user_in(row, attribute) == (who.user_id or False):
+                    held |= who.index.bits[action, True]
+        return held
 
     def outcome(self, who: Principal, action: str, or_own: bool = False) -> tuple[int, str]:
         """Return the decision, and the action that it was made on."""
@@ -46,96 +58,65 @@ class Location(NamedTuple):
             if resource is None:
                 raise UsageError(f"or_own=True needs a declared object, and {self.name!r} is none.")
             resource.require_owner()
-        owner = None
-        if resource is not None:
-            owner = self.row is not None and resource.is_owned(self.row, who.user_id)
+        owner = self.is_owned_by(who)
         held = self.held(who)
         outcome = decide(who, action, held, owner)
-        if or_own and outcome <= 0 and (as_owner := decide(who, action + OWN, held, owner)) > 0:
-            return as_owner, action + OWN
+        if or_own and outcome <= 0 and (own := decide(who, action + OWN, held, owner, True)) > 0:
+            return own, action + OWN
         return outcome, action
+
+    def is_owned_by(self, who: Principal) -> bool | None:
+        if self.resource is None:
+            return None
+        return self.row is not None and self.resource.is_owned(self.row, who.user_id)
 
     def is_viewable(self, who: Principal) -> bool:
         if who.is_super_user:
             return True
-        if self.anchor is None or not who.passes_gates(self.anchor):
+        if self.anchor is None or not (who.is_above_rules or who.passes_gates(self.anchor)):
             return False
-        if self.has_own_rules and not who.passes_own_gate(self.name):
+        if who.scope is not None and not who.scope.contains(self.held(who)):
             return False
-        if self.resource is None or self.resource.level is None:
-            return True
-        level = self.resource.level_of(self.row)
-        return level is not None and who.holds_level(who.index.level_id(level))
+        for depth, link in enumerate(self.chain):
+            if not passes_levels(who, link):
+                return False
+            if link.resource.published is not None and self.is_hidden_draft(who, depth):
+                return False
+        return True
+
+    def closed_at(self, who: Principal) -> str | None:
+        """Name the highest asset or row whose level, or whose being a draft, hides this."""
+        if self.anchor is None or who.is_super_user:
+            return None
+        for name in () if who.is_above_rules else [*who.index.model.ancestry(self.anchor)][::-1]:
+            if not who.passes_own_gate(name):
+                return name
+        for depth, link in reversed([*enumerate(self.chain)]):
+            if not passes_levels(who, link) or self.is_hidden_draft(who, depth):
+                return link.name or self.name
+        return None
+
+    def is_hidden_draft(self, who: Principal, depth: int) -> bool:
+        _, resource, row = self.chain[depth]
+        if resource.is_published(row):
+            return False
+        return self.up(depth).outcome(who, resource.drafts_for, resource.owner is not None)[0] <= 0
+
+    def up(self, depth: int) -> Location:
+        """Return the location of a row on the way."""
+        name, resource, row = self.chain[depth]
+        chain = self.chain[depth:]
+        return Location(name or self.name, self.anchor, self.problem, resource, row, chain)
 
 
-def locate(
-    who: Principal, resources: Resources, asset: object, rows: Rows | None = None
-) -> Location:
-    """Place a name or an object. `rows` keeps the objects that were loaded by name."""
-    model = who.index.model
-    if isinstance(asset, Location):
-        return asset
-    if not isinstance(asset, str):
-        return locate_object(model, resources, asset)
-    if resource := resource_named(model, resources, asset):
-        return locate_key(model, resources, resource, asset[len(resource.prefix) :], rows)
-    if asset in who.index.inherited:
-        return Location(asset, asset)
-    if asset in model.assets or asset in who.user.rules:
-        # Falling back would skip the object's own denies.
-        return Location(asset, None, f"{asset!r} is an object whose class is not declared here.")
-    if (
-        model.settings.unknown_assets == "inherit"
-        and not isinstance(asset, ExactName)
-        and not asset.startswith(resources.prefixes)
-    ):
-        component = asset.partition(".")[0]
-        return Location(asset, component if component in who.index.inherited else ROOT)
-    return Location(asset, None, f"There is no asset {asset!r}.")
-
-
-def resource_named(model: Model, resources: Resources, name: str) -> Resource | None:
-    resource = resources.of_name(name)
-    return None if resource is None or is_taken(model, resource, name) else resource
-
-
-def is_taken(model: Model, resource: Resource, name: str) -> bool:
-    """Say whether a key with a dot in it spells the name of an unrelated asset."""
-    return "." in name[len(resource.prefix) :] and model.in_tree(name)
-
-
-def load_row(resource: Resource, key: str, rows: Rows | None) -> object | None:
-    name = resource.prefix + key
-    if rows is not None and name in rows:
-        return rows[name]
-    row = resource.load(key)
-    if rows is not None and row is not None:
-        rows[name] = row
-    return row
-
-
-def locate_key(
-    model: Model, resources: Resources, resource: Resource, key: str, rows: Rows | None
-) -> Location:
-    row = load_row(resource, key, rows)
-    if row is None:
-        name = resource.prefix + key
-        return Location(name, None, f"There is no object {name!r}.", resource)
-    return locate_object(model, resources, row)
-
-
-def locate_object(model: Model, resources: Resources, row: object) -> Location:
-    resource = resources.of_object(row)
-    row = resource.current(row)
-    saved_name = resource.name_of(row)
-    name = saved_name or f"a new {resource.cls.__name__}"
-    parent = resource.parent_of(row)
-    if saved_name and is_taken(model, resource, name):
-        return Location(name, None, f"The key of {name!r} spells another asset.", resource, row)
-    if parent is None:
-        problem = f"{name!r} has no parent, and its resource declares no default_parent."
-    elif not model.in_tree(parent):
-        problem = f"The parent of {name!r}, {parent!r}, is unknown."
-    else:
-        return Location(name, parent, "", resource, row, saved_name is not None)
-    return Location(name, None, problem, resource, row, saved_name is not None)
+def passes_levels(who: Principal, link: Link) -> bool:
+    """Say whether the level stored for a row, and the one in its own column, are open."""
+    name, resource, row = link
+    if who.is_above_rules:
+        return True
+    if name is not None and not who.passes_own_gate(name):
+        return False
+    if resource.level is None:
+        return True
+    level = resource.level_of(row)
+    return level is not None and who.index.level_id(level) in who.levels

@@ -2,17 +2,17 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
-from ..model.records import User, Users
+from ..model.records import NO_USERS, NOBODY, Subject, Team, User, Users
 from .index import Index
 
 
 class Selection(NamedTuple):
-    """Which users to read: all, those with these ids, or those whose records name these things."""
+    """Which records to read: all, those of these users and teams, or those that name these."""
 
-    kind: Literal["all", "user", "group", "level", "asset"]
-    names: Collection[str] = ()
+    kind: Literal["all", "user", "group", "level", "asset", "team"]
+    names: Collection[Any] = ()
 
 
 EVERYONE = Selection("all")
@@ -21,7 +21,7 @@ EVERYONE = Selection("all")
 def mentions(user: User, kind: str) -> Collection[str]:
     if kind == "level":
         return [str(level) for level in user.levels]
-    return user.groups if kind == "group" else user.rules
+    return user.groups if kind == "group" else user.teams if kind == "team" else user.rules
 
 
 def select_users(users: Users, wanted: Selection) -> Users:
@@ -35,10 +35,21 @@ def select_users(users: Users, wanted: Selection) -> Users:
     }
 
 
+def with_teams(users: Users, user_id: str | None, teams: Collection[str] = ()) -> Users:
+    """Pick a user's record, those of their teams, and those of `teams`."""
+    if user_id is None and not teams:
+        return NO_USERS
+    user = NOBODY if user_id is None else users.get(user_id, NOBODY)
+    found: dict[Subject, User] = {} if user_id is None else {user_id: user}
+    for name in (*user.teams, *teams):
+        found[Team(name)] = users.get(Team(name), NOBODY)
+    return found
+
+
 class Lookup(ABC):
     @abstractmethod
-    def _look_up(self, user_id: str | None) -> tuple[Index, User]:
-        """Return the current index and one user's record, both from the same moment."""
+    def _look_up(self, user_id: str | None, teams: Collection[str] = ()) -> tuple[Index, Users]:
+        """Return the current index and what `with_teams` picks, all from the same moment."""
 
     @abstractmethod
     def _read(self, wanted: Selection) -> tuple[Index, Users]:

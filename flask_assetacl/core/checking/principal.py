@@ -2,165 +2,231 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+import copy
+from collections.abc import Collection, Iterable, Mapping
+from datetime import datetime
 
-from ..model.names import ADMIN, OWN, ROOT
-from ..model.records import BARE, NOBODY, User
-from .index import Index, Mask, Masks, positions_in
+from ..model import dates
+from ..model.names import ROOT
+from ..model.records import NO_USERS, NOBODY, Entry, Subject, Team, User, Users
+from .index import Index, Node
+from .masks import ADMIN_ALLOW, ADMIN_RULES, Kind
+from .scope import Scope
+
+_NO_TEAMS: Mapping[str, User] = {}
 
 
 class Principal:
-    """One person's share of an index: the rules and levels that name them or their groups."""
+    """One person at one moment: the rules and levels that name them, their groups or teams.
+
+    `user` and `teams` are their records without the entries that have ended. `is_above_rules`
+    stays true for a super user with a `scope`, whom the rest of the package treats as no such.
+    """
 
     __slots__ = (
-        "_personal_bits",
-        "admin_allows",
-        "admin_denies",
         "admin_implies_all",
         "assigned",
-        "group_rules",
-        "has_personal_rules",
         "index",
-        "inherited",
+        "is_above_rules",
         "is_super_user",
         "levels",
         "masks",
+        "membership",
+        "more",
+        "own_tables",
+        "records",
+        "ruled_groups",
+        "scope",
+        "stored",
+        "teams",
         "user",
         "user_id",
     )
 
     def __init__(
-        self, index: Index, user_id: str | None, user: User, more_groups: Collection[str] = ()
+        self,
+        index: Index,
+        user_id: str | None,
+        records: Users = NO_USERS,
+        more: Collection[Subject] = (),
+        moment: datetime | None = None,
     ) -> None:
+        """`records` holds the user's and their teams'. `more` are groups and teams not stored."""
         self.index = index
         self.user_id = user_id
+        self.records = records
+        self.more = more
+        user = self.stored = NOBODY if user_id is None else records.get(user_id, NOBODY)
+        if user.until:
+            user = user.at(moment := moment or dates.now())
         self.user = user
-        assigned: Collection[str] = user.groups.union(more_groups) if more_groups else user.groups
+        assigned, teams = user.groups, user.teams
+        if more:
+            assigned = assigned.union(each for each in more if isinstance(each, str))
+            teams = teams.union(each.name for each in more if isinstance(each, Team))
         if user_id is None:
-            assigned = {index.guest_group, *assigned}
-        self.assigned = assigned or (index.default_group,)
-        rules = levels = 0
-        for group in self.assigned:
-            rules |= index.group_rules[group]
-            levels |= index.group_levels[group]
-        for level in user.levels:
-            levels |= index.level_bits[level]
-        self.group_rules = rules
-        self.levels = levels
-        self.inherited = index.inherited
+            assigned |= {index.guest_group}
+        self.assigned = assigned = assigned or frozenset((index.default_group,))
+        self.membership = index.membership(assigned)
+        _, self.ruled_groups, levels, at_root = self.membership
+        self.levels = levels | user.levels if user.levels else levels
         self.masks = index.masks
-        self.has_personal_rules = bool(user.rules)
-        self.admin_allows = index.admin_allows
-        self.admin_denies = index.admin_denies
+        self.scope: Scope | None = None
         self.admin_implies_all = user_id is not None and index.model.settings.admin_implies_all
-        at_root = index.inherited[ROOT] & rules
+        self.own_tables: tuple[dict[str, dict[str, bool]], ...] = ()
+        self.teams = _NO_TEAMS
         if user.rules:
-            self._add_personal_rules()
-            at_root |= self._personal(ROOT)
-        self.is_super_user = bool(
-            user_id is not None and at_root & self.admin_allows and not at_root & self.admin_denies
-        )
+            self._hold(user)
+            at_root |= self.personal(ROOT)
+        # Before the teams are taken in: none makes a super user.
+        self.is_super_user = user_id is not None and at_root & ADMIN_RULES == ADMIN_ALLOW
+        self.is_above_rules = self.is_super_user
+        if teams:
+            found = self.teams = {name: records.get(Team(name), NOBODY) for name in sorted(teams)}
+            for name, team in found.items():
+                if team.until:
+                    team = found[name] = team.at(moment := moment or dates.now())
+                if team.rules:
+                    self._hold(team)
 
     @classmethod
     def of_group(cls, index: Index, group: str) -> Principal:
         """Stand for a logged-in user who is in this group alone. No real user has this id."""
-        return cls(index, "", NOBODY, (group,))
+        return cls(index, "", NO_USERS, (group,))
+
+    def at(self, moment: datetime) -> Principal:
+        """Return this person as they will be then, if no edit is made meanwhile."""
+        who = Principal(self.index, self.user_id, self.records, self.more, moment)
+        if self.scope is not None:
+            who._confine(self.scope)
+        return who
+
+    def ends(self) -> list[datetime]:
+        """List the moments still to come at which something of theirs ends."""
+        records = (self.user, *self.teams.values())
+        return sorted({end for record in records for end in record.until.values()})
+
+    def past_ends(self) -> list[datetime]:
+        teams = (self.records.get(Team(name), NOBODY) for name in self.teams)
+        ends = {end for record in (self.stored, *teams) for end in record.until.values()}
+        return sorted(ends.difference(self.ends()))
+
+    def end_of_membership(self, group: str) -> datetime | None:
+        """Return when the last assignment that puts this person in a group ends, if it does."""
+        until, lineage = self.user.until, self.index.model.lineage
+        if not until or group == self.index.root_group:
+            return None
+        ends = [
+            None if each in self.more else until.get(Entry("group", each))
+            for each in self.assigned
+            if group in lineage(each)
+        ]
+        return None if None in ends else max(filter(None, ends), default=None)
+
+    def end_of_team(self, name: str) -> datetime | None:
+        return None if Team(name) in self.more else self.user.until.get(Entry("team", name))
+
+    def limited_to(self, actions: frozenset[str], under: str | None) -> Principal:
+        lists, places = (self.scope.lists, self.scope.places) if self.scope else ((), ())
+        limited = copy.copy(self)
+        if under is not None:
+            places = (*places, under)
+        limited._confine(Scope(self.index, (*lists, actions), places))
+        return limited
+
+    @property
+    def is_confined(self) -> bool:
+        """A level by itself is at no place, so someone who is limited to a place holds none."""
+        return self.scope is not None and bool(self.scope.places)
 
     def groups(self) -> frozenset[str]:
-        found: set[str] = set()
-        for assigned in self.assigned:
-            for group in self.index.model.lineage(assigned):
-                if group in found:
-                    break
-                found.add(group)
-        return frozenset(found)
+        return self.membership.groups
 
     def held(self, name: str) -> int | None:
         """Return this person's rules on an asset of the tree and above it."""
-        bits = self.inherited.get(name)
-        if bits is None:
+        node: Node | None = self.index.nodes.get(name) or self.index.node(name)
+        if node is None:
             return None
-        bits &= self.group_rules
-        if self.has_personal_rules:
-            for ancestor in self.index.model.ancestry(name):
-                if ancestor in self.user.rules:
-                    bits |= self._personal(ancestor)
-        return bits
+        held = 0
+        for table in node.tables:
+            for group in self.ruled_groups:
+                if group in table:
+                    held |= table[group]
+        for rules in self.own_tables:
+            above: Node | None = node
+            while above is not None:
+                if above.name in rules:
+                    for kind in rules[above.name].items():
+                        held |= self.index.bits[kind]
+                above = above.parent
+        return held
 
     def own(self, name: str) -> int:
-        """Return this person's rules on one asset, with nothing inherited."""
-        asset = self.index.model.assets.get(name, BARE)
-        return self.index.own_rules(asset) & self.group_rules | self._personal(name)
+        """Return this person's rules on one asset or row, with nothing inherited."""
+        held = self.personal(name) if self.own_tables else 0
+        if (asset := self.index.model.assets.get(name)) is not None:
+            for (group, action), allowed in asset.rules.items():
+                if group in self.membership.groups:
+                    held |= self.index.bits[action, allowed]
+        return held
+
+    def personal(self, name: str) -> int:
+        held = 0
+        for rules in self.own_tables:
+            if name in rules:
+                for kind in rules[name].items():
+                    held |= self.index.bits[kind]
+        return held
 
     def holds_level(self, level: int | None) -> bool:
-        return level is not None and bool(self.levels & self.index.level_bits.get(level, 0))
+        return level in self.levels
 
     def passes_gates(self, name: str) -> bool:
         """Say whether this person holds every level on an asset of the tree and above it."""
-        gates = self.index.gates.get(name)
-        return gates is not None and not gates & ~self.levels
+        node = self.index.nodes.get(name) or self.index.node(name)
+        return node is not None and node.levels <= self.levels
 
     def passes_own_gate(self, name: str) -> bool:
-        level = self.index.model.assets.get(name, BARE).level
-        return level is None or self.holds_level(level)
-
-    def an_allow_stands(self, rules: int) -> bool:
-        """Say whether `rules` allow some action without also denying that same action."""
-        kinds = self.spelled_out(rules)
-        return any(allowed and (action, False) not in kinds for action, allowed in kinds)
+        asset = self.index.model.assets.get(name)
+        return asset is None or asset.level is None or asset.level in self.levels
 
     def rules_read_for(self, action: str) -> int:
         """Return every rule that `decide` looks at for this action."""
-        allows, denies, overruling = self.masks[action]
-        twin_denies = self.masks[action.removesuffix(OWN)].denies
-        return allows | denies | overruling | twin_denies | self.admin_allows | self.admin_denies
+        _, allows, denies, twin_denies = self.masks[action]
+        needs = self.scope.needs if self.scope else 0
+        return allows | allows << 1 | denies | twin_denies | ADMIN_RULES | needs
 
     def assets_carrying(self, rules: int) -> dict[str, int]:
-        """Map each asset that itself carries some of `rules` for this person, to those."""
-        found = {name: own for name in self.user.rules if (own := self._personal(name) & rules)}
-        for position in positions_in(rules & self.group_rules):
-            bit = 1 << position
-            for name in self.index.assets_with_rule.get(position, ()):
-                found[name] = found.get(name, 0) | bit
+        """Map each asset or row that itself carries some of `rules` for this person, to those."""
+        marks = self.scope.needs if self.scope else 0
+        tables = self.own_tables if (self.bits_of(self.rule_kinds()) | marks) & rules else ()
+        named = (name for table in tables for name in table)
+        found = {name: own for name in named if (own := self.personal(name) & rules)}
+        for group in self.ruled_groups:
+            for bit, assets in self.index.carriers[group].items():
+                for name in assets if bit & rules else ():
+                    found[name] = found.get(name, 0) | bit
         return found
 
-    def spelled_out(self, held: int) -> frozenset[tuple[str, bool]]:
-        """Turn rule bits into (action, allowed) pairs, which mean the same in any index."""
-        kinds = {self.index.kinds[at][1:] for at in positions_in(held & self.group_rules)}
-        if self.user.rules:
-            kinds.update(kind for kind, bit in self._personal_bits.items() if held & bit)
-        return frozenset(kinds)
+    def rule_kinds(self) -> frozenset[Kind]:
+        """Return the (action, allowed) pairs in the records of this person and their teams."""
+        return self.user.rule_kinds().union(*(team.rule_kinds() for team in self.teams.values()))
 
-    def _add_personal_rules(self) -> None:
-        """Give this user's own rules the bits after the index's, which knows only groups."""
-        kinds = enumerate(self.user.rule_kinds(), len(self.index.positions))
-        self._personal_bits = {kind: 1 << position for position, kind in kinds}
-        self.masks = _PersonalMasks(self.index, self._personal_bits)
-        self.admin_allows |= self._personal_bits.get((ADMIN, True), 0)
-        self.admin_denies |= self._personal_bits.get((ADMIN, False), 0)
+    def spelled_out(self, held: int) -> frozenset[Kind]:
+        return frozenset(self.index.bits.kinds_in(held))
 
-    def _personal(self, name: str) -> int:
-        bits = 0
-        if name in self.user.rules:
-            for kind in self.user.rules[name].items():
-                bits |= self._personal_bits[kind]
-        return bits
+    def bits_of(self, kinds: Iterable[Kind]) -> int:
+        held = 0
+        for kind in kinds:
+            held |= self.index.bits[kind]
+        return held
 
+    def _confine(self, scope: Scope) -> None:
+        self.scope = scope
+        self.own_tables += (scope.marks,)
+        self.is_super_user = False
 
-class _PersonalMasks(Masks):
-    def __init__(self, index: Index, bits: dict[tuple[str, bool], int]) -> None:
-        self._index = index
-        self._bits = bits
-
-    def __missing__(self, action: str) -> Mask:  # type: ignore[override]
-        allows, denies, overruling = self._index.masks[action]
-        for (ruled, allowed), bit in self._bits.items():
-            if allowed and self._index.implies(ruled, action):
-                allows |= bit
-            elif not allowed and self._index.implies(action, ruled):
-                denies |= bit
-            elif not allowed and self._index.implies(ruled, action):
-                overruling |= bit
-        if len(self) < len(self._index.masks) + len(self._bits):
-            self[action] = Mask(allows, denies, overruling)
-        return Mask(allows, denies, overruling)
+    def _hold(self, record: User) -> None:
+        self.own_tables += (record.rules,)
+        # Numbered now, so that no mask is asked for before it has their bits.
+        self.bits_of(record.rule_kinds())

@@ -24,4 +24,5 @@ def outranks(user: Principal, actor: Principal) -> bool:
 
 
 def manages_users(who: Principal) -> bool:
-    return who.user_id is not None and holds(who, MANAGE, who.index.model.users_asset)
+    is_whole_user = who.user_id is not None and who.scope is None
+    return is_whole_user and holds(who, MANAGE, who.index.model.users_asset)

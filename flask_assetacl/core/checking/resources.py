@@ -1,17 +1,16 @@
-"""The app's own classes, and how their objects are named, placed and loaded."""
+"""One of the app's own classes, and how its objects are named, placed and loaded."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import Any
-from uuid import UUID
 
-from ..model.errors import UsageError, brief
+from ..model.errors import UsageError
 from ..model.names import ROOT
+from . import arguments
 from .column_types import key_type_of, refuses
 from .keys import KEY_TYPES, parse_key, plain, text_of
-from .templates import NameTemplate
 from .unflushed import as_flushed
 
 
@@ -26,36 +25,44 @@ class Resource:
         cls: type,
         *,
         name: str,
-        parent: str = ROOT,
+        parent: str | Iterable[str] = ROOT,
         owner: str | None = None,
         level: str | None = None,
         load: Callable[[Any], object] | None = None,
         default_parent: str | None = None,
         default_level: int | str | None = None,
         key_type: type | None = None,
+        container: bool = False,
+        team: bool = False,
+        allow: Mapping[str, str | Iterable[str]] | None = None,
+        published: str | None = None,
+        drafts_for: str | None = None,
     ) -> None:
-        template = NameTemplate(name)
-        if len(template.fields) != 1 or template.literals[1] or ROOT.startswith(name.split("{")[0]):
-            raise UsageError(
-                f"The name of a resource is some text and then its key, "
-                f"as in 'content.article.{{id}}', not {name!r}."
-            )
-        self.cls = cls
-        self.prefix = template.literals[0]
-        self.key = template.fields[0]
-        self.parent = NameTemplate(parent)
-        if len(self.parent.fields) > 1:
-            raise UsageError(f"The parent of a resource takes at most one field, not {parent!r}.")
+        self.cls = arguments.declared_class(cls)
+        self.prefix, self.key = arguments.prefix_and_key(cls, name)
+        self.parents = arguments.parents(cls, parent)
+        self.default_parent = arguments.default_parent(default_parent)
+        self.owner = arguments.optional_attribute(cls, "owner", owner)
+        self.level = arguments.optional_attribute(cls, "level", level)
+        self.default_level = arguments.default_level(plain(default_level), level)
+        self.published = arguments.optional_attribute(cls, "published", published)
+        self.drafts_for = arguments.drafts_for(drafts_for, published)
+        self.allow = arguments.allow(cls, allow)
+        self.container = arguments.flag("container", container)
+        self.team = arguments.flag("team", team)
+        arguments.check_load(load, is_container=container)
         if key_type not in (None, *KEY_TYPES):
             raise UsageError(f"key_type is int, str or uuid.UUID, not {key_type!r}.")
-        if default_level is not None and level is None:
-            raise UsageError("default_level stands in for a NULL level, so it needs level= too.")
-        self.owner = owner
-        self.level = level
-        self.default_parent = default_parent
-        self.default_level = plain(default_level)
+        self.allows = tuple((action, a) for action, each in self.allow.items() for a in each)
+        # A template as its field, if it has one, with the text before and after it.
+        self._parents = [
+            (t.fields[0], *t.literals) if t.fields else (None, t.literals[0], "")
+            for t in self.parents
+        ]
+        fields = (field for template in self.parents for field in template.fields)
+        read = (*fields, owner, level, published, *(attribute for _, attribute in self.allows))
         # What a check reads from a row, besides its key.
-        self.attributes: tuple[str, ...] = (*self.parent.fields, *filter(None, (owner, level)))
+        self.attributes: tuple[str, ...] = tuple(dict.fromkeys(filter(None, read)))
         self._is_mapped: dict[type, bool] = {}
         self._load = load
         self._declared_key_type = key_type
@@ -93,13 +100,28 @@ class Resource:
 
     def name_of(self, row: object) -> str | None:
         key = getattr(row, self.key)
+        if type(key) is int:
+            return f"{self.prefix}{key}"
         return None if key is None else self.prefix + text_of(key)
 
     def parent_of(self, row: object) -> str | None:
-        values = {field: getattr(row, field) for field in self.parent.fields}
-        if None in values.values():
-            return self.default_parent
-        return self.parent.fill({field: text_of(value) for field, value in values.items()})
+        for field, start, end in self._parents:
+            if field is None:
+                return start
+            if (value := getattr(row, field)) is not None:
+                return f"{start}{value if type(value) is int else text_of(value)}{end}"
+        return self.default_parent
+
+    def is_published(self, row: object) -> bool:
+        if self.published is None:
+            return True
+        value = getattr(row, self.published)
+        if value is not None and not isinstance(value, int):
+            raise UsageError(
+                f"{self.cls.__name__}.{self.published} is a {type(value).__name__}. "
+                "Give published= a boolean column, property or hybrid."
+            )
+        return value == 1
 
     def level_of(self, row: object) -> Any:
         level = getattr(row, self.level) if self.level else None
@@ -112,17 +134,35 @@ class Resource:
             )
 
     def is_owned(self, row: object, user_id: str | None) -> bool:
-        owner = getattr(row, self.owner) if self.owner else None
-        if hasattr(owner, "get_id"):
-            raise UsageError(
-                f"{self.cls.__name__}.{self.owner} is a user. Give owner= their id column."
-            )
-        return owner is not None and bool(user_id) and text_of(owner) == user_id
+        return self.owner is not None and self.user_in(row, self.owner) == (user_id or False)
+
+    def allowed_to(self, row: object) -> Iterator[tuple[str, str, str]]:
+        """Yield each action that the row itself allows, with the attribute and the user's id."""
+        for action, attribute in self.allows:
+            if (user_id := self.user_in(row, attribute)) is not None:
+                yield action, attribute, user_id
+
+    def user_in(self, row: object, attribute: str) -> str | None:
+        value = getattr(row, attribute)
+        if type(value) is int:
+            return f"{value}"
+        if value is None or type(value) is str:
+            return value or None
+        title = f"{self.cls.__name__}.{attribute}"
+        if hasattr(value, "get_id"):
+            raise UsageError(f"{title} is a user. Give owner= or allow= their id column.")
+        if callable(value) or (isinstance(value, Collection) and not isinstance(value, str)):
+            raise UsageError(f"{title} is a {type(value).__name__}, and must be one user's id.")
+        return text_of(value) or None
 
     def could_name(self, name: str) -> bool:
         return name.startswith(self.prefix) and (
             parse_key(name[len(self.prefix) :], self.key_type or str) is not None
         )
+
+    def is_gone(self, name: str) -> bool:
+        can_tell = self._load is not None and not self.is_too_large_to_load(name)
+        return can_tell and self.load(name[len(self.prefix) :]) is None
 
     def is_too_large_to_load(self, name: str) -> bool:
         return _overflows(parse_key(name[len(self.prefix) :], self.key_type or int))
@@ -143,65 +183,3 @@ class Resource:
             if (row := self._load(key)) is not None:
                 return row
         return None
-
-
-class Resources:
-    def __init__(self) -> None:
-        self.by_class: dict[type, Resource] = {}
-        self.by_prefix: dict[str, Resource] = {}
-        self.prefixes: tuple[str, ...] = ()
-
-    def add(self, resource: Resource) -> None:
-        """Declare a class. An app factory that runs twice declares it twice, which is fine."""
-        others = [other for other in self.by_class.values() if other.cls is not resource.cls]
-        for other in others:
-            short, long = sorted((resource, other), key=lambda each: len(each.prefix))
-            rest = long.prefix.removeprefix(short.prefix)
-            if long.prefix.startswith(short.prefix) and not (
-                "." in rest and short.key_type in (int, UUID)
-            ):
-                raise UsageError(
-                    f"{resource.cls.__name__} and {other.cls.__name__} could share a name: "
-                    f"one starts with {short.prefix!r} and the other with {long.prefix!r}."
-                )
-        for other in (resource, *others):
-            _refuse_level_above(resource, other)
-            _refuse_level_above(other, resource)
-        self.by_class[resource.cls] = resource
-        self.by_prefix = {each.prefix: each for each in self.by_class.values()}
-        self.prefixes = tuple(self.by_prefix)
-
-    def of_class(self, cls: type) -> Resource:
-        for base in cls.__mro__:
-            if base in self.by_class:
-                return self.by_class[base]
-        raise TypeError(
-            f"An asset is a name or an object of a declared class, and {cls.__name__} is not "
-            f"declared. Use acl.resource({cls.__name__}, name=..., parent=...)."
-        )
-
-    def of_object(self, row: object) -> Resource:
-        if row is None or isinstance(row, int):
-            raise TypeError(f"An asset is a name or an object, not {brief(row)}.")
-        # Not type(row): a proxy forwards __class__ to the object behind it.
-        return self.of_class(row.__class__)
-
-    def of_name(self, name: str) -> Resource | None:
-        if name.startswith(self.prefixes):
-            for resource in self.by_class.values():
-                if resource.could_name(name):
-                    return resource
-        return None
-
-
-def _refuse_level_above(above: Resource, below: Resource) -> None:
-    """Only the stored tree is inherited from, so such a level would leave its contents open."""
-    samples = ("1", str(UUID(int=1)))
-    parents = [below.parent.fill(dict.fromkeys(below.parent.fields, key)) for key in samples]
-    for parent in (*parents, below.default_parent or ROOT):
-        if above.level and above.could_name(parent) and "." not in parent[len(above.prefix) :]:
-            raise UsageError(
-                f"{above.cls.__name__} is the parent of {below.cls.__name__}, and a level in its "
-                "row would not close what is below it. Leave out level=, and put the level on its "
-                "asset with tx.set_level."
-            )

@@ -1,8 +1,8 @@
-"""The right that each operation of an edit takes, judged on the policy as the edit found it."""
+"""Who is editing, and whether they hold an action somewhere, as the edit found the policy."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from enum import Enum
 from typing import NamedTuple
 
@@ -10,15 +10,14 @@ from ..checking import explanation
 from ..checking.decision import DENIED
 from ..checking.declarations import Declarations
 from ..checking.index import Index
-from ..checking.locations import ExactName, Location, Rows, locate, resource_named
+from ..checking.locating import ExactName, Rows, locate, resource_named
+from ..checking.locations import Location
 from ..checking.principal import Principal
 from ..drafts.draft import Draft
+from ..model import dates
 from ..model.errors import AccessDenied
-from ..model.names import ADMIN, MANAGE, SITE_ADMIN, SITES
-from ..model.records import User
-
-CREATE = "core.create"
-DELETE = "core.delete"
+from ..model.names import ROOT
+from ..model.records import Subject, Team, User
 
 
 class System(Enum):
@@ -37,6 +36,7 @@ class Actor(NamedTuple):
     user_id: str | None
     given_groups: tuple[str, ...]
     declarations: Declarations
+    on_behalf_of: str | None = None
 
 
 class Authority:
@@ -45,75 +45,68 @@ class Authority:
         self.actor = actor
         self.resources = actor.declarations.resources
         self.rows: Rows = {}
-        self._outside_groups: dict[str, list[str]] = {}
+        self.moment = dates.now()
+        # The objects that the app says it is deleting.
+        self.forgotten_objects: set[str] = set()
+        self._outside: dict[str, list[Subject]] = {}
+        self.person = None if actor.user_id is None else self.before(actor.user_id)
         # None for SYSTEM and for a super user, whom no right is asked of.
-        self.who: Principal | None = None
-        if actor.user_id is not None:
-            who = self.standing(draft.before, actor.user_id, draft.stored_user(actor.user_id))
-            self.who = None if who.is_super_user else who
+        self.who = None if self.person is None or self.person.is_super_user else self.person
 
-    def standing(self, index: Index, user_id: str, user: User) -> Principal:
-        if user_id not in self._outside_groups:
-            given = self.actor.given_groups if user_id == self.actor.user_id else ()
-            self._outside_groups[user_id] = [
-                *given,
-                *self.actor.declarations.outside_groups(user_id),
-            ]
-        groups = [name for name in self._outside_groups[user_id] if name in index.model.groups]
-        return Principal(index, user_id, user, groups)
+    @property
+    def may_know_all(self) -> bool:
+        return self.who is None
+
+    @property
+    def has_groups_loader(self) -> bool:
+        return self.actor.declarations.groups_loader is not None
+
+    def before(self, user_id: str) -> Principal:
+        return self._principal(self.draft.before, user_id, self.draft.stored_user)
+
+    def after(self, index: Index, user_id: str) -> Principal:
+        return self._principal(index, user_id, self.draft.user)
+
+    def holds(self, action: str, name: str) -> bool:
+        who = self.who
+        return who is None or all(p.outcome(who, action)[0] > 0 for p in self._places(who, name))
+
+    def require(
+        self, action: str, name: str, *, only_undenied: bool = False, or_own: bool = False
+    ) -> None:
+        if (who := self.who) is None:
+            return
+        for place in self._places(who, name):
+            as_owner = or_own and place.resource is not None and place.resource.owner is not None
+            outcome = place.outcome(who, action, as_owner)[0]
+            if outcome == DENIED or (outcome <= 0 and not only_undenied):
+                if place.anchor is None and place.row is None:
+                    self.conceal_absence(action, place.name)
+                raise AccessDenied(explanation.explain(who, place, action, as_owner))
 
     def require_super_user(self, deed: str) -> None:
         if self.who is not None:
             raise AccessDenied(f"Denied: Only a super user may {deed}.")
 
-    def require(self, action: str, name: str, *, only_undenied: bool = False) -> None:
-        if self.who is not None:
-            for place in self._places(self.who, name):
-                outcome = place.outcome(self.who, action)[0]
-                if outcome == DENIED or (outcome <= 0 and not only_undenied):
-                    raise AccessDenied(explanation.explain(self.who, place, action))
+    def conceal_absence(self, action: str, name: str, above: str = ROOT) -> None:
+        """Refuse a missing asset as a forbidden one is, unless the right would have reached it."""
+        if (who := self.who) is not None and not self.holds(action, above):
+            raise AccessDenied(explanation.as_if_unset(who, name, action))
 
-    def require_for_memberships(self) -> None:
-        self._require_on_users_asset(MANAGE)
-
-    def require_for_groups_and_levels(self) -> None:
-        self._require_on_users_asset(ADMIN)
-
-    def require_for_user_rule(self, action: str, name: str) -> None:
-        if (who := self.who) is None:
-            return
-        places = list(self._places(who, name))
-        for granting, declared in who.index.model.actions.items():
-            if action in declared.grants and all(p.outcome(who, granting)[0] > 0 for p in places):
-                return
-        self.require(ADMIN, name)
-
-    def require_to_place(self, name: str, parent: str) -> None:
-        self.require(CREATE, parent, only_undenied=self._require_if_reserved(name, parent))
-
-    def require_to_take_away(self, name: str) -> None:
-        asset = self.draft.model.assets.get(name)
-        is_site = self._require_if_reserved(name, asset.parent if asset else None)
-        self.require(DELETE, name, only_undenied=is_site)
-
-    def _require_if_reserved(self, name: str, parent: str | None) -> bool:
-        """Guard the assets whose mere name or place gives power."""
-        model = self.draft.model
-        # Otherwise whoever administers one corner could put these there, and administer them too.
-        if name in (model.users_asset, SITES):
-            self.require_super_user(f"add, move or remove the asset {name!r}")
-            return True
-        if SITE_ADMIN in model.actions and (parent == SITES or name.rpartition(".")[0] == SITES):
-            # core.create and core.delete are commonly allowed on the root, for content.
-            self.require(ADMIN, SITES)
-            return parent == SITES
-        return False
-
-    def _require_on_users_asset(self, action: str) -> None:
-        name = self.draft.before.model.users_asset
-        if name not in self.draft.before.inherited:
-            self.require_super_user(f"manage users, groups and levels without an asset {name!r}")
-        self.require(action, name)
+    def _principal(self, index: Index, user_id: str, read: Callable[[Subject], User]) -> Principal:
+        is_actor = user_id == self.actor.user_id
+        if user_id not in self._outside:
+            given = self.actor.given_groups if is_actor else ()
+            self._outside[user_id] = [*given, *self.actor.declarations.outside_groups(user_id)]
+        more = [m for m in self._outside[user_id] if isinstance(m, Team) or m in index.model.groups]
+        user = read(user_id)
+        records: dict[Subject, User] = {user_id: user}
+        # Of anyone else only the rank matters, which no team changes.
+        if is_actor:
+            teams = [*map(Team, user.teams), *(each for each in more if isinstance(each, Team))]
+            self.draft.read_ahead(teams)
+            records.update({team: read(team) for team in teams})
+        return Principal(index, user_id, records, more, self.moment)
 
     def _places(self, who: Principal, name: str) -> Iterator[Location]:
         """Yield every place where the actor needs the right, to use it on `name`.

@@ -1,124 +1,154 @@
-"""Finding what an actor could do or view after their own edit, and could not before."""
+"""Finding what an actor could do or view after their own edit, and could not before.
+
+Any place has the rules of the nearest place above it that the edit touched or that carries a rule
+for the actor. So only those are compared, and the cost follows the edit and not the policy.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain
 
-from ..checking.decision import decide
-from ..checking.locations import ExactName, locate, resource_named
+from ..checking.comparison import ANY_OTHER_ACTION, Comparison, Shift, is_denied_on
+from ..checking.locating import ExactName, locate, resource_named
 from ..checking.principal import Principal
-from ..model.names import OWN
+from ..drafts.changes import assets_differing
+from ..model.names import ROOT
+from ..model.records import NOBODY
 from . import reuse
-from .authority import Authority
-
-# A person's rule bits at one place, before and after. None is an unknown asset.
-Pair = tuple[int | None, int | None]
-
-# No rule can name this, so it stands for every action that no rule names.
-_ANY_OTHER_ACTION = "any action,"
+from .placing import Placing
 
 
-def first_gain(authority: Authority, before: Principal, after: Principal) -> str | None:
-    if before.index is after.index and before.user == after.user:
-        return None
-    comparison = _Comparison(authority, before, after)
+def first(placing: Placing, before: Principal, after: Principal) -> str | None:
+    if after.is_super_user:
+        return "this would make you a super user, or keep you one for longer"
+    search = _Search(placing, before, after)
     found = chain(
-        comparison.of_views(),
-        comparison.of_actions(),
-        reuse.of_level_names(authority, before, after),
-        reuse.of_asset_names(authority, before, after),
+        search.for_views(),
+        search.for_actions(),
+        reuse.of_level_names(placing, before, after),
+        reuse.of_asset_names(placing, before, after),
     )
     return next(found, None)
 
 
-class _Comparison:
-    def __init__(self, authority: Authority, before: Principal, after: Principal) -> None:
-        self.authority = authority
-        self.draft = authority.draft
-        self.before = before
-        self.after = after
-        named = {_ANY_OTHER_ACTION, *before.index.masks, *after.index.masks}
-        named.update(action for who in (before, after) for action, _ in who.user.rule_kinds())
-        self.actions = sorted(named | {action + OWN for action in named})
+class _Search:
+    def __init__(self, placing: Placing, before: Principal, after: Principal) -> None:
+        self.placing, self.authority = placing, placing.authority
+        self.resources = placing.authority.resources
+        self.before, self.after = before, after
+        self.rules = Comparison(before, after)
+        self.moves = placing.moves
 
-    def of_views(self) -> Iterator[str]:
+    def for_views(self) -> Iterator[str]:
         before, after = self.before, self.after
-        for id, level in after.index.model.levels.items():
-            existed = id <= self.draft.transaction.last_level_id
-            if existed and after.holds_level(id) and not before.holds_level(id):
-                yield f"this would open the level {level.name!r} to you"
-        for name in before.index.model.assets:
-            if not before.passes_own_gate(name) and after.passes_own_gate(name):
+        for id in sorted(after.levels - before.levels):
+            if id <= self.authority.draft.transaction.last_level_id:
+                yield f"this would open the level {after.index.model.levels[id].name!r} to you"
+        for name in sorted(self.placing.result.assets):
+            is_lifted = not before.passes_own_gate(name) and after.passes_own_gate(name)
+            if is_lifted and not self._is_deleted(name):
                 yield f"this would lift the level that closes {name!r} to you"
-            elif (
-                name in before.index.gates
-                and not before.passes_gates(name)
-                and after.passes_gates(self._successor(name) or "")
-            ):
-                yield f"this would let you view {name!r}"
+        for move in self.moves:
+            if not before.passes_gates(move.old) and after.passes_gates(move.new):
+                yield f"this would let you view {move.name!r}"
 
-    def of_actions(self) -> Iterator[str]:
-        before, after = self.before, self.after
-        for name in sorted(self.draft.removed_assets):
-            if not all(allowed for _, allowed in before.spelled_out(before.own(name))):
+    def for_actions(self) -> Iterator[str]:
+        rules = self.rules
+        for name in sorted(self.authority.draft.removed_assets):
+            if is_denied_on(self.before, name) and not self._is_deleted(name):
                 yield f"this would remove a deny that binds you on {name!r}"
-        # Most assets look alike to one person, so each distinct pair is compared once.
-        pairs: dict[Pair, str] = {}
-        for name in before.index.inherited:
-            pairs.setdefault((before.held(name), after.held(self._successor(name) or "")), name)
-        loosened = [pair for pair in pairs if self._is_loosened(pair)]
-        for pair in loosened:
-            yield from self._gained(pair, pairs[pair])
-        yield from self._of_objects(list(pairs), loosened)
+        touched = {name: rules.on(name) for name in self._touched() if not self._is_deleted(name)}
+        loosened = {name: shift for name, shift in touched.items() if rules.loosens(shift)}
+        moved = {rules.in_tree(move.old, move.new): move.name for move in self.moves}
+        if not loosened and not moved:
+            return
+        # A new allow is a gain below only if a deny there had stopped what else allowed it.
+        only_allows = rules.rules_mean_the_same and not moved
+        only_allows = only_allows and not any(map(rules.lifts_a_deny, loosened.values()))
+        names = sorted({ROOT, *touched, *rules.carriers(only_denies=only_allows)})
+        places = dict(moved)
+        objects = []
+        for name in names:
+            if self.before.index.model.in_tree(name):
+                places.setdefault(rules.in_tree(name, name), name)
+            elif self.after.index.model.in_tree(name) and not self.placing.is_object(name):
+                # A name that is new to the policy gains nobody anything: nothing had it before.
+                continue
+            if self._may_be_an_object(name):
+                objects.append(name)
+        for shift, name in places.items():
+            if rules.loosens(shift):
+                yield from self._gained_at_or_below(shift, name)
+        yield from self._on_objects(objects, list(places))
 
-    def _of_objects(self, pairs: list[Pair], loosened: list[Pair]) -> Iterator[str]:
-        """An object with rules of its own may be anywhere; load it only if some place gains."""
+    def _touched(self) -> set[str]:
+        """Name the assets and rows whose own rules for this person may differ."""
         before, after = self.before, self.after
-        resources, model = self.authority.resources, before.index.model
-        alike: dict[tuple[int, int], list[str]] = {}
-        for name in sorted(before.assets_carrying(-1) | after.assets_carrying(-1)):
-            is_item = not model.in_tree(name) and not after.index.model.in_tree(name)
-            if is_item or resource_named(model, resources, name):
-                alike.setdefault((before.own(name), after.own(name)), []).append(name)
-        for own, names in alike.items():
-            places = pairs if self._is_loosened(own) else loosened
-            if any(any(self._gained(_joined(place, own), "")) for place in places):
-                for name in names:
-                    yield from self._of_object(name)
+        touched = {*self.placing.result.assets, *assets_differing(before.user, after.user)}
+        for team in {*before.teams, *after.teams}:
+            touched |= assets_differing(*(who.teams.get(team, NOBODY) for who in (before, after)))
+        for group in before.groups() ^ after.groups():
+            touched |= before.index.assets_naming(group) | after.index.assets_naming(group)
+        return touched if self.rules.rules_mean_the_same else touched | {ROOT}
 
-    def _of_object(self, name: str) -> Iterator[str]:
-        resources, rows = self.authority.resources, self.authority.rows
-        old = locate(self.before, resources, ExactName(name), rows)
-        if old.resource is None:
+    def _may_be_an_object(self, name: str) -> bool:
+        models = (who.index.model for who in (self.before, self.after))
+        return self.placing.is_object(name) or not any(model.in_tree(name) for model in models)
+
+    def _on_objects(self, names: list[str], places: list[Shift]) -> Iterator[str]:
+        """An object may be anywhere. It is loaded only if it would gain at one of the places."""
+        rules, model = self.rules, self.before.index.model
+        alike: dict[Shift, list[str]] = {}
+        for name in names:
+            resource = resource_named(model, self.resources, name)
+            is_a_place = resource is not None and resource.container
+            if not is_a_place and self.authority.rows.get(name) is None:
+                alike.setdefault(rules.on(name), []).append(name)
+            elif (shift := self._at_object(name)) is not None:
+                places.append(shift)
+                if rules.loosens(shift):
+                    search = self._gained_at_or_below if is_a_place else self._gained
+                    yield from search(shift, name)
+        for own, listed in alike.items():
+            joined = {place.joined(own) for place in places}
+            if any(any(self._gained_at_or_below(s, "")) for s in filter(rules.loosens, joined)):
+                yield from chain.from_iterable(map(self._on_unloaded_object, listed))
+
+    def _on_unloaded_object(self, name: str) -> Iterator[str]:
+        resource = resource_named(self.before.index.model, self.resources, name)
+        if resource is None:
             yield f"this may widen it on {name!r}, whose class is not declared here"
-        elif old.row is not None:
-            new = locate(self.after, resources, old.row)
-            yield from self._gained((old.held(self.before), new.held(self.after)), name)
-        elif old.resource.is_too_large_to_load(name):
+        elif (shift := self._at_object(name)) is not None:
+            yield from self._gained(shift, name)
+        elif resource.is_too_large_to_load(name):
             yield f"this may widen it on {name!r}, which cannot be loaded by its name"
 
-    def _successor(self, name: str) -> str | None:
-        """Return the asset that answers for `name` after the edit, which may have removed it."""
-        if name in self.after.index.inherited:
-            return name
-        if self.authority.resources.of_name(name):
+    def _at_object(self, name: str) -> Shift | None:
+        rows = self.authority.rows
+        old = locate(self.before, self.resources, ExactName(name), rows)
+        if old.row is None or self._is_deleted(name):
             return None
-        return locate(self.after, self.authority.resources, name).anchor
+        return self.rules.at(old, locate(self.after, self.resources, old.row, rows))
 
-    def _is_loosened(self, pair: Pair) -> bool:
-        if pair[1] is None:
+    def _gained_at_or_below(self, shift: Shift, name: str) -> Iterator[str]:
+        """Any row below may name the actor in an attribute, whose allow a deny held back."""
+        yield from self._gained(shift, name)
+        if self.rules.lifts_a_deny(shift) or not self.rules.rules_mean_the_same:
+            for action in sorted(self._allowed_by_attributes()):
+                yield from self._gained(shift.joined(self.rules.allowing(action)), name)
+
+    def _allowed_by_attributes(self) -> Iterable[str]:
+        return {action for each in self.resources.by_class.values() for action in each.allow}
+
+    def _gained(self, shift: Shift, name: str) -> Iterator[str]:
+        for action in self.rules.gained(shift):
+            what = "more" if action.startswith(ANY_OTHER_ACTION) else repr(action)
+            yield f"this would allow you {what} on {name!r}"
+
+    def _is_deleted(self, name: str) -> bool:
+        """Say whether this is a forgotten object whose row is already gone."""
+        if name not in self.authority.forgotten_objects:
             return False
-        old, new = self.before.spelled_out(pair[0] or 0), self.after.spelled_out(pair[1])
-        return any(allowed for _, allowed in new - old) or not all(a for _, a in old - new)
-
-    def _gained(self, pair: Pair, name: str) -> Iterator[str]:
-        for action in self.actions:
-            if decide(self.after, action, pair[1]) > 0 >= decide(self.before, action, pair[0]):
-                what = "more" if action.startswith(_ANY_OTHER_ACTION) else repr(action)
-                yield f"this would allow you {what} on {name!r}"
-
-
-def _joined(place: Pair, own: tuple[int, int]) -> Pair:
-    old, new = place
-    return None if old is None else old | own[0], None if new is None else new | own[1]
+        resource = self.resources.of_name(name)
+        return resource is not None and resource.is_gone(name)

@@ -4,25 +4,26 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from ..checking.index import Index
-from ..checking.lookup import Selection, select_users
+from ..checking.lookup import Selection, select_users, with_teams
 from ..checking.source import Source
 from ..model.errors import PolicyError
-from ..model.records import NOBODY, User, Users
+from ..model.records import NOTHING_RETIRED, Retired, Users
 from . import files, reader, writer
 
 
 class Policy(Source):
     """Groups, levels, assets, rules and members. Immutable, and safe to share between threads."""
 
-    def __init__(self, index: Index, users: Users) -> None:
+    def __init__(self, index: Index, users: Users, retired: Retired = NOTHING_RETIRED) -> None:
         if not isinstance(index, Index):
             raise TypeError("Build a policy with Policy.from_file or Policy.from_dict.")
         self._index = index
         self._users = users
+        self._retired = retired
 
     @classmethod
     def from_dict(cls, document: Mapping[str, Any]) -> Policy:
@@ -39,15 +40,15 @@ class Policy(Source):
 
     @classmethod
     def _from_document(cls, document: object, origin: str) -> Policy:
-        model, users = reader.read(document)
-        policy = cls(Index(model), users)
+        model, users, retired = reader.read(document)
+        policy = cls(Index(model), users, retired)
         for message in reader.stray_spaces(users):
             warnings.warn(origin + message, UserWarning, stacklevel=3)
         return policy
 
     def to_dict(self) -> dict[str, Any]:
         """Return a new document that `from_dict` turns into an equal policy."""
-        return writer.document(self._index.model, self._users)
+        return writer.document(self._index.model, self._users, self._retired)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Policy):
@@ -57,8 +58,8 @@ class Policy(Source):
     def __hash__(self) -> int:
         return hash(self._index.model.settings)
 
-    def _look_up(self, user_id: str | None) -> tuple[Index, User]:
-        return self._index, NOBODY if user_id is None else self._users.get(user_id, NOBODY)
+    def _look_up(self, user_id: str | None, teams: Collection[str] = ()) -> tuple[Index, Users]:
+        return self._index, with_teams(self._users, user_id, teams)
 
     def _read(self, wanted: Selection) -> tuple[Index, Users]:
         return self._index, select_users(self._users, wanted)

@@ -2,31 +2,49 @@
 
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from datetime import datetime
+from itertools import islice
 from typing import Any, TypeVar
 
 from ..model import limits, names
 from ..model.errors import PolicyError, brief, not_found
-from ..model.records import BARE, NO_RULES, Action, Asset, GroupRules, Level, Model, Settings, User
+from ..model.records import (
+    BARE,
+    NO_RULES,
+    NOTHING_RETIRED,
+    Action,
+    Asset,
+    Entry,
+    GroupRules,
+    Level,
+    Model,
+    Retired,
+    Settings,
+    Subject,
+    Team,
+    User,
+)
+from .entries import Listed, read_listed, read_retired
 from .values import Misplaced, as_flag, as_list, as_table, at, dotted, first_keys, key_path
 
-FORMAT = 1
+FORMATS = (1, 2)
 
-_SECTIONS = ("format", "settings", "groups", "levels", "actions", "assets", "members")
+_SECTIONS = ("format", "settings", "groups", "levels", "actions", "assets", "members", "retired")
 
 T = TypeVar("T")
 
 
-def read(document: object) -> tuple[Model, dict[str, User]]:
+def read(document: object) -> tuple[Model, dict[Subject, User], Retired]:
     if not isinstance(document, Mapping):
         raise PolicyError(f"A policy document is a table of sections, not {brief(document)}.")
-    version = document.get("format", FORMAT)
-    if type(version) is not int or version != FORMAT:
+    version = document.get("format", FORMATS[-1])
+    if type(version) is not int or version not in FORMATS:
         raise PolicyError(
-            f"format: This release reads format {FORMAT}, not {brief(version)}. "
-            f"Write format = {FORMAT}, or upgrade flask-assetacl for a newer document."
+            f"format: This release reads formats 1 and 2, not {brief(version)}. "
+            "Write one of those, or upgrade flask-assetacl for a newer document."
         )
     as_table(document, _SECTIONS)
-    return _Reader(document).read()
+    return _Reader(document, version).read()
 
 
 def read_settings(model: Model, entry: object) -> Settings:
@@ -53,13 +71,14 @@ def read_action(entry: object) -> Action:
         tuple(sorted({names.action_name(name) for name in as_list(table.get(key, ()))}))
         for key in ("implies", "grants")
     )
-    return Action(names.title(table.get("title")), implies, grants)
+    on = tuple(sorted({names.asset_name(place) for place in as_list(table.get("on", ()))}))
+    return Action(names.title(table.get("title")), implies, grants, on)
 
 
-def stray_spaces(user_ids: Iterable[str]) -> Iterator[str]:
+def stray_spaces(subjects: Iterable[Subject]) -> Iterator[str]:
     """Describe each id that looks like another, whose denies and groups it does not have."""
-    for id in user_ids:
-        if _is_blank(id[0]) or _is_blank(id[-1]):
+    for id in subjects:
+        if isinstance(id, str) and (_is_blank(id[0]) or _is_blank(id[-1])):
             meant = id.strip("".join(filter(_is_blank, id)))
             yield (
                 f"The user id {id!r} has a stray space, so nothing said of it applies to user "
@@ -80,16 +99,17 @@ def _member_id(key: object) -> str:
 
 
 class _Reader:
-    def __init__(self, document: Mapping[str, Any]) -> None:
+    def __init__(self, document: Mapping[str, Any], version: int) -> None:
         self.document = document
+        self.version = version
         self.model = Model(Settings(), {}, {}, {}, {})
-        self.users: dict[str, User] = {}
+        self.users: dict[Subject, User] = {}
         self.level_ids: dict[str, int] = {}
         # Equal values are shared, which keeps a large policy small.
         self.rule_keys: dict[tuple[str, str], tuple[str, str]] = {}
         self.memberships: dict[frozenset[str], frozenset[str]] = {}
 
-    def read(self) -> tuple[Model, dict[str, User]]:
+    def read(self) -> tuple[Model, dict[Subject, User], Retired]:
         model = self.model
         model.groups = dict(self._each("groups", names.group_name, self._group, limits.GROUPS))
         if not model.groups:
@@ -98,9 +118,7 @@ class _Reader:
             if parent is not None:
                 at(("groups", name, "parent"), model.group, parent)
         self.level_ids = dict(self._each("levels", names.level_name, self._level, limits.LEVELS))
-        model.actions = dict(
-            self._each("actions", names.action_name, lambda _, e: read_action(e), limits.ACTIONS)
-        )
+        model.actions = dict(self._each("actions", names.action_name, self._action, limits.ACTIONS))
         model.assets[names.ROOT] = Asset()
         for name, asset in self._each("assets", names.asset_name, self._asset, limits.ASSETS):
             if asset != BARE:
@@ -113,7 +131,28 @@ class _Reader:
                 self._user(id).groups = groups
         settings = self.document.get("settings", {})
         model.settings = at(("settings",), lambda entry: read_settings(model, entry), settings)
-        return model, self.users
+        self._check_teams()
+        if "retired" not in self.document:
+            return model, self.users, NOTHING_RETIRED
+        at(("retired",), self._need_format_2, "This section")
+        return model, self.users, read_retired(self.document["retired"])
+
+    def _need_format_2(self, what: str) -> None:
+        if self.version < 2:
+            raise PolicyError(f"{what} is not part of format 1. Write format = 2.")
+
+    def _check_teams(self) -> None:
+        """No team makes a super user or a manager of users."""
+        guarded = {names.ROOT, self.model.users_asset}
+        if self.model.in_tree(self.model.users_asset):
+            # The tree has not been checked for cycles yet.
+            guarded.update(islice(self.model.ancestry(self.model.users_asset), limits.TREE_DEPTH))
+        for team, record in self.users.items():
+            if isinstance(team, Team) and (found := record.rules.keys() & guarded):
+                raise PolicyError(
+                    f"{key_path('assets', min(found))}: The team {team.name!r} cannot have a rule "
+                    "on the root, or on or above the users_asset. Use a group."
+                )
 
     def _each(
         self,
@@ -143,7 +182,7 @@ class _Reader:
                 raise PolicyError(f"{key_path(section, key)}: {error}") from None
             yield name, value
 
-    def _user(self, id: str) -> User:
+    def _user(self, id: Subject) -> User:
         if id not in self.users:
             self.users[id] = User()
         return self.users[id]
@@ -151,6 +190,12 @@ class _Reader:
     def _group(self, name: str, entry: object) -> str | None:
         parent = as_table(entry, ("parent",)).get("parent")
         return None if parent is None else names.group_name(parent)
+
+    def _action(self, name: str, entry: object) -> Action:
+        action = read_action(entry)
+        if "on" in as_table(entry):
+            self._need_format_2("The key on")
+        return action
 
     def _level(self, name: str, entry: object) -> int:
         table = as_table(entry, ("id", "groups"))
@@ -161,6 +206,8 @@ class _Reader:
             raise PolicyError(f"The level {self.model.levels[id].name!r} has the id {id} too.")
         groups = set()
         for subject in as_list(table.get("groups", ())):
+            if isinstance(subject, Mapping):
+                raise PolicyError("A level lists groups and users by name: no team, and no date.")
             if (user_id := names.subject_user(subject)) is not None:
                 self._user(user_id).levels |= {id}
             else:
@@ -196,15 +243,41 @@ class _Reader:
                 fix = key_path(dotted([key, *first_keys(subjects, ())]))
                 raise PolicyError(
                     f"{brief(key)} holds a table, not a list of groups. "
-                    f"If the action has dots, quote it: {fix} = [...]"
+                    f"If the action has dots, quote it: {fix} = [...] "
+                    "A team or a date goes inside a list, as in [{ team = ... }]."
                 )
             action = names.action_name(key)
             for subject in as_list(subjects):
+                if isinstance(subject, dict):
+                    listed = self._listed(subject, ("group", "user", "team"))
+                    if listed.kind != "group":
+                        self._put_rule(listed, Entry("asset", asset, action), allowed)
+                        continue
+                    if listed.until is not None:
+                        raise PolicyError(
+                            f"A rule for the group {listed.name!r} cannot end. "
+                            "Put the date on its members, or on a rule for a user."
+                        )
+                    subject = listed.name
                 if (user_id := names.subject_user(subject)) is not None:
-                    self._user(user_id).rules.setdefault(asset, {})[action] = allowed
+                    self._put_rule(Listed("user", user_id), Entry("asset", asset, action), allowed)
                 else:
                     rule = self._subject_group(subject), action
                     rules[self.rule_keys.setdefault(rule, rule)] = allowed
+
+    def _listed(self, table: Mapping[str, Any], kinds: tuple[str, ...]) -> Listed:
+        self._need_format_2("A table in a list")
+        return read_listed(table, kinds)
+
+    def _put_rule(self, listed: Listed, entry: Entry, allowed: bool) -> None:
+        if listed.kind == "team" and not allowed:
+            raise PolicyError(f"The team {listed.name!r} can only be allowed things. Use a group.")
+        record = self._user(Team(listed.name) if listed.kind == "team" else listed.name)
+        earlier = record.rules.get(entry.target, {}).get(entry.action)
+        outlasts_an_allow = earlier is True and not allowed and listed.until is None
+        if earlier is not None and not outlasts_an_allow:
+            _require_same_end(listed, record.until.get(entry))
+        record.put(entry, listed.until, allowed)
 
     def _subject_group(self, subject: object) -> str:
         if type(subject) is int:
@@ -228,5 +301,22 @@ class _Reader:
     def _member(self, id: str, entry: object) -> frozenset[str]:
         if isinstance(entry, dict):
             raise Misplaced("Expected a list of groups.", first_keys(entry, ()))
-        groups = frozenset(map(self.model.group, as_list(entry)))
+        ends: dict[Entry, datetime | None] = {}
+        for item in as_list(entry):
+            listed = self._listed(item, ("group", "team")) if isinstance(item, dict) else None
+            if listed is None or listed.kind == "group":
+                group = self.model.group(item if listed is None else listed.name)
+                listed = Listed("group", group, listed and listed.until)
+            _require_same_end(listed, ends.setdefault(Entry(*listed[:2]), listed.until))
+        for membership, until in ends.items():
+            if until is not None or membership.kind == "team":
+                self._user(id).put(membership, until)
+        groups = frozenset(target for kind, target, _ in ends if kind == "group")
         return self.memberships.setdefault(groups, groups)
+
+
+def _require_same_end(listed: Listed, earlier: datetime | None) -> None:
+    if listed.until != earlier:
+        raise PolicyError(
+            f"The {listed.kind} {listed.name!r} stands twice, with different ends. Keep one."
+        )

@@ -34,7 +34,10 @@ def at(keys: tuple[str, ...], read_value: Callable[[Any], T], value: object) -> 
         raise PolicyError(f"{key_path(*keys)}: {error}") from None
 
 
-def as_table(value: object, known_keys: Collection[str] | None = None) -> Mapping[str, Any]:
+def as_table(
+    value: object, known_keys: Collection[str] | None = None, *, is_named: bool = True
+) -> Mapping[str, Any]:
+    """`is_named` says that the user chose the table's name, which may have dots."""
     if not isinstance(value, (dict, Mapping)):
         keys = f" with the keys {', '.join(known_keys)}" if known_keys else ""
         raise PolicyError(f"Expected a table{keys}, not {brief(value)}.")
@@ -43,7 +46,7 @@ def as_table(value: object, known_keys: Collection[str] | None = None) -> Mappin
     for key in value:
         if key not in known_keys:
             message = f"Unknown key {brief(key)}.{suggest(key, known_keys)}"
-            if isinstance(value[key], dict):
+            if is_named and isinstance(value[key], dict):
                 raise Misplaced(message, [key, *first_keys(value[key], known_keys)])
             raise PolicyError(message)
     return value

@@ -4,30 +4,51 @@ import json
 from typing import Any
 
 from ..model.names import ROOT, USER_PREFIX
-from ..model.records import BARE, Action, Asset, Model, Settings, Users
+from ..model.records import (
+    BARE,
+    NOTHING_RETIRED,
+    Action,
+    Asset,
+    Entry,
+    Model,
+    Retired,
+    Settings,
+    Team,
+    User,
+    Users,
+    subject_order,
+)
 from ..model.verdict import effect_of
-from .reader import FORMAT
+from .entries import Listed, retired_entry
 from .values import key_path
 
 
-def document(model: Model, users: Users) -> dict[str, Any]:
+def document(model: Model, users: Users, retired: Retired = NOTHING_RETIRED) -> dict[str, Any]:
+    """Write the lowest format that loses nothing."""
     level_users: dict[int, list[str]] = {}
-    personal: dict[str, list[tuple[str, str, bool]]] = {}
-    for id in sorted(users):
-        for level in users[id].levels:
-            level_users.setdefault(level, []).append(USER_PREFIX + id)
-        for name, rules in users[id].rules.items():
-            personal.setdefault(name, []).extend((USER_PREFIX + id, *r) for r in rules.items())
+    personal: dict[str, list[tuple[Listed, str, bool]]] = {}
+    members = {}
+    for subject in sorted(users, key=subject_order):
+        record = users[subject]
+        kind, who = ("team", subject.name) if isinstance(subject, Team) else ("user", subject)
+        for level in record.levels:
+            level_users.setdefault(level, []).append(USER_PREFIX + who)
+        for name, rules in record.rules.items():
+            for action, allowed in rules.items():
+                until = record.until.get(Entry("asset", name, action)) if record.until else None
+                personal.setdefault(name, []).append((Listed(kind, who, until), action, allowed))
+        if record.groups or record.teams:
+            members[who] = _memberships(record)
 
     assets = {}
-    for name in [ROOT, *sorted((model.assets.keys() | personal.keys()) - {ROOT})]:
+    for name in [ROOT, *sorted({*model.assets, *personal} - {ROOT})]:
         asset = model.assets.get(name, BARE)
         entry = assets[name] = asset_entry(name, asset)
         if asset.level is not None:
             entry["level"] = model.levels[asset.level].name
-        listed = [(*key, allowed) for key, allowed in asset.rules.items()] + personal.get(name, [])
-        for subject, action, allowed in sorted(listed, key=lambda r: (not r[2], r[1], r[0])):
-            entry.setdefault(effect_of(allowed), {}).setdefault(action, []).append(subject)
+        listed = [(Listed("group", g), action, rule) for (g, action), rule in asset.rules.items()]
+        for each, action, allowed in sorted(listed + personal.get(name, []), key=_rule_order):
+            entry.setdefault(effect_of(allowed), {}).setdefault(action, []).append(each.spelled())
 
     sections = {
         "settings": settings_entry(model.settings),
@@ -38,9 +59,29 @@ def document(model: Model, users: Users) -> dict[str, Any]:
         },
         "actions": {name: action_entry(model.actions[name]) for name in sorted(model.actions)},
         "assets": assets,
-        "members": {id: sorted(users[id].groups) for id in sorted(users) if users[id].groups},
+        "members": members,
+        "retired": retired_entry(retired),
     }
-    return {"format": FORMAT, **{name: section for name, section in sections.items() if section}}
+    needs_format_2 = (
+        sections["retired"]
+        or any(action.on for action in model.actions.values())
+        or any(isinstance(who, Team) or it.teams or it.until for who, it in users.items())
+    )
+    filled = {name: section for name, section in sections.items() if section}
+    return {"format": 2 if needs_format_2 else 1, **filled}
+
+
+def _memberships(user: User) -> list[object]:
+    return [
+        Listed(kind, name, user.until.get(Entry(kind, name))).spelled()
+        for kind, listed in (("group", user.groups), ("team", user.teams))
+        for name in sorted(listed)
+    ]
+
+
+def _rule_order(rule: tuple[Listed, str, bool]) -> tuple[object, ...]:
+    (kind, name, _), action, allowed = rule
+    return not allowed, action, kind == "team", USER_PREFIX + name if kind == "user" else name
 
 
 def settings_entry(settings: Settings) -> dict[str, Any]:
@@ -52,8 +93,8 @@ def group_entry(parent: str | None) -> dict[str, Any]:
 
 
 def action_entry(action: Action) -> dict[str, Any]:
-    entry = {"title": action.title, "implies": list(action.implies), "grants": list(action.grants)}
-    return {key: value for key, value in entry.items() if value}
+    entry = {key: value for key, value in action._asdict().items() if value}
+    return {key: value if key == "title" else list(value) for key, value in entry.items()}
 
 
 def asset_entry(name: str, asset: Asset) -> dict[str, Any]:
@@ -76,6 +117,10 @@ def to_toml(policy_document: dict[str, Any]) -> str:
                         lines += [f"{key}.{pair}" for pair in _pairs(value)]
                     else:
                         lines.append(f"{key} = {_value(value)}")
+        elif section == "retired":
+            lines += ["", "[retired]", *_pairs({k: v for k, v in entries.items() if k != "assets"})]
+            if "assets" in entries:
+                lines += ["", "[retired.assets]", *_pairs(entries["assets"])]
         elif section != "format":
             lines += ["", f"[{section}]", *_pairs(entries)]
     return "\n".join(lines) + "\n"
@@ -92,5 +137,7 @@ def _pairs(table: dict[str, Any]) -> list[str]:
 def _value(value: object) -> str:
     if isinstance(value, dict):
         return "{ " + ", ".join(_pairs(value)) + " }" if value else "{}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_value, value)) + "]"
     # Names hold no control characters, so JSON's spelling is also TOML's.
     return json.dumps(value, ensure_ascii=False)

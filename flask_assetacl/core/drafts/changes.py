@@ -9,8 +9,21 @@ from datetime import datetime
 from typing import Any, NamedTuple
 
 from ..documents import writer
+from ..model import dates
+from ..model.layered import changed_keys
 from ..model.names import USER_PREFIX
-from ..model.records import BARE, NOBODY, Level, Model, User, Users
+from ..model.records import (
+    BARE,
+    NOBODY,
+    Entry,
+    Level,
+    Model,
+    Subject,
+    Team,
+    User,
+    Users,
+    subject_order,
+)
 from ..model.verdict import effect_of
 
 
@@ -27,8 +40,9 @@ class Difference(NamedTuple):
 class Change:
     """One line of the log. `actor` is a user id, or None for `SYSTEM`; `at` is in UTC.
 
-    `kind` is "settings", "group", "level", "action", "asset", "rule" or "member". `before` and
-    `after` are plain JSON values, and None where the thing did not exist.
+    `kind` is "settings", "group", "level", "action", "asset", "rule", "member", "team_rule",
+    "team_member", "retired_asset" or "retired_level". `before` and `after` are plain JSON values,
+    and None where the thing did not exist. `on_behalf_of` is the user for whom `SYSTEM` acted.
     """
 
     id: int
@@ -40,6 +54,7 @@ class Change:
     action: str | None
     before: Any
     after: Any
+    on_behalf_of: str | None = None
 
     def __str__(self) -> str:
         return describe(self)
@@ -48,9 +63,11 @@ class Change:
 def describe(change: Change | Difference) -> str:
     sign = "+" if change.before is None else "-" if change.after is None else "~"
     what = f"{change.kind} {change.name!r}" if change.name else change.kind
-    if change.kind == "rule":
+    if change.kind in ("rule", "team_rule"):
         what = f"rule {change.action!r} on {change.name!r}"
-    if change.subject is not None and change.kind != "member":
+    if change.kind == "team_rule":
+        what += f" for the team {change.subject!r}"
+    elif change.subject is not None and change.kind != "member":
         what += f" for {change.subject!r}"
     sides = (side for side in (change.before, change.after) if side is not None)
     return f"{sign} {what}: " + " -> ".join(json.dumps(side, ensure_ascii=False) for side in sides)
@@ -82,37 +99,72 @@ def shared_differences(before: Model, after: Model, assets: Collection[str]) -> 
 def user_differences(before: Users, after: Users, levels: Mapping[int, Level]) -> list[Difference]:
     return [
         difference
-        for id in sorted(after)
+        for id in sorted(after, key=subject_order)
         for difference in _of_user(id, before.get(id, NOBODY), after[id], levels)
     ]
 
 
-def _of_user(id: str, old: User, new: User, levels: Mapping[int, Level]) -> Iterator[Difference]:
+def _of_user(
+    id: Subject, old: User, new: User, levels: Mapping[int, Level]
+) -> Iterator[Difference]:
+    if isinstance(id, Team):
+        yield from _of_rules("team_rule", id.name, old, new)
+        return
     subject = USER_PREFIX + id
-    if old.groups != new.groups:
-        groups = (sorted(user.groups) or None for user in (old, new))
-        yield Difference("member", id, subject, None, *groups)
+    if _groups(old) != _groups(new):
+        yield Difference("member", id, subject, None, _groups(old), _groups(new))
+    for team in sorted(old.teams | new.teams):
+        if (was := _membership(old, team)) != (now := _membership(new, team)):
+            yield Difference("team_member", team, subject, None, was, now)
     for level in sorted(old.levels ^ new.levels):
         was, now = ("allow" if level in user.levels else None for user in (old, new))
         yield Difference("level", levels[level].name, subject, None, was, now)
-    for name, own_before, own_after in _changed(old.rules, new.rules, dict):
-        for action, was, now in _changed(own_before or {}, own_after or {}, effect_of):
-            yield Difference("rule", name, subject, action, was, now)
+    yield from _of_rules("rule", subject, old, new)
+
+
+def _of_rules(kind: str, subject: str, old: User, new: User) -> Iterator[Difference]:
+    for name in sorted(assets_differing(old, new)):
+        for action in sorted({*old.rules.get(name, ()), *new.rules.get(name, ())}):
+            was, now = (_rule(record, name, action) for record in (old, new))
+            if was != now:
+                yield Difference(kind, name, subject, action, was, now)
+
+
+def assets_differing(old: User, new: User) -> set[str]:
+    """Name the assets on which two records differ in a rule, or in its end."""
+    if old is new:
+        return set()
+    redated = (entry for entry in changed_keys(old.until, new.until) if entry.kind == "asset")
+    return {*changed_keys(old.rules, new.rules), *(entry.target for entry in redated)}
+
+
+def _groups(user: User) -> list[Any] | None:
+    ends = ((group, _end(user, Entry("group", group))) for group in sorted(user.groups))
+    return [{"group": group, **end} if end else group for group, end in ends] or None
+
+
+def _membership(user: User, team: str) -> Any:
+    return (_end(user, Entry("team", team)) or "member") if team in user.teams else None
+
+
+def _rule(record: User, name: str, action: str) -> Any:
+    if (allowed := record.rules.get(name, {}).get(action)) is None:
+        return None
+    end = _end(record, Entry("asset", name, action))
+    return {"effect": effect_of(allowed), **end} if end else effect_of(allowed)
+
+
+def _end(record: User, entry: Entry) -> dict[str, str]:
+    return {"until": dates.text_of(record.until[entry])} if entry in record.until else {}
 
 
 def level_entry(level: Level) -> dict[str, Any]:
     return {"name": level.name, "groups": sorted(level.groups)}
 
 
-def changed_keys(before: Mapping[Any, object], after: Mapping[Any, object]) -> list[Any]:
-    absent = object()
-    keys = before.keys() | after.keys()
-    return sorted(key for key in keys if before.get(key, absent) != after.get(key, absent))
-
-
 def _changed(
     before: Mapping[Any, Any], after: Mapping[Any, Any], show: Callable[[Any], Any]
 ) -> Iterator[tuple[Any, Any, Any]]:
-    for key in changed_keys(before, after):
+    for key in sorted(changed_keys(before, after)):
         old, new = (show(side[key]) if key in side else None for side in (before, after))
         yield key, old, new

@@ -3,16 +3,28 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
+from datetime import datetime
 
-from ..checking import reindex
 from ..checking.index import Index
 from ..checking.lookup import EVERYONE, Selection, mentions
+from ..model.layered import changed_keys
 from ..model.names import ROOT
-from ..model.records import BARE, NO_RULES, NOBODY, Asset, Model, User, Users
-from . import changes
-from .changes import Difference
+from ..model.records import (
+    BARE,
+    NO_RULES,
+    NOBODY,
+    Asset,
+    Entry,
+    Model,
+    Retired,
+    Subject,
+    User,
+    Users,
+)
+from . import changes, retirement
+from .changes import Change, Difference
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,11 +50,11 @@ class Transaction(ABC):
         """Read users as they were before this edit."""
 
     @abstractmethod
-    def former_levels(self) -> list[tuple[str, int]]:
-        """Read from the log the name and id of each level as it was before a change to it."""
+    def history(self, kinds: Collection[str], name: str | None = None) -> list[Change]:
+        """Read the log's lines of these kinds and this name with no subject, oldest first."""
 
     @abstractmethod
-    def write(self, result: Result, actor: str | None) -> None:
+    def write(self, result: Result, actor: str | None, on_behalf_of: str | None) -> None:
         """Store the result and its log lines, to take effect when the transaction commits."""
 
 
@@ -52,36 +64,40 @@ class Draft:
         self.before = transaction.index
         self.model = self.before.model.copy()
         self.last_level_id = transaction.last_level_id
-        self.stored_users: dict[str, User] = {}
-        self.edited_users: dict[str, User] = {}
+        self.stored_users: dict[Subject, User] = {}
+        self.edited_users: dict[Subject, User] = {}
         # What was done, for the checks that the result alone cannot answer.
         self.added_assets: set[str] = set()
         self.placed_assets: set[str] = set()
         self.removed_assets: set[str] = set()
         self.regrouped_users: set[str] = set()
         self.forgotten_users: set[str] = set()
-        self._touched_assets: set[str] = set()
         self._copied_rules: set[str] = set()
         self._new_children: dict[str, list[str]] = {}
-        self._edited_naming_asset: dict[str, set[str]] = {}
+        self._edited_naming_asset: dict[str, set[Subject]] = {}
+        self._brought_in: list[Difference] = []
 
-    def stored_user(self, id: str) -> User:
+    def read_ahead(self, subjects: Iterable[Subject]) -> None:
+        if unread := [subject for subject in subjects if subject not in self.stored_users]:
+            found = self.transaction.users(Selection("user", unread))
+            self.stored_users.update({subject: found.get(subject, NOBODY) for subject in unread})
+
+    def stored_user(self, id: Subject) -> User:
         if id not in self.stored_users:
-            self.stored_users[id] = self.transaction.users(Selection("user", [id])).get(id, NOBODY)
+            self.read_ahead([id])
         return self.stored_users[id]
 
-    def user(self, id: str) -> User:
+    def user(self, id: Subject) -> User:
         return self.edited_users.get(id) or self.stored_user(id)
 
-    def edit_user(self, id: str) -> User:
+    def edit_user(self, id: Subject) -> User:
         """Return a copy of the record, which the caller may change."""
         if id not in self.edited_users:
-            stored = self.stored_user(id)
-            self.edited_users[id] = User(stored.groups, stored.levels, stored.rules.copy())
+            self.edited_users[id] = self.stored_user(id).copy()
         return self.edited_users[id]
 
-    def users(self, wanted: Selection) -> dict[str, User]:
-        """Find the users whose records, as edited so far, name a group, a level or an asset."""
+    def users(self, wanted: Selection) -> dict[Subject, User]:
+        """Find the records that, as edited so far, name a group, a team, a level or an asset."""
         if not wanted.names:
             return {}
         stored = self.transaction.users(wanted)
@@ -98,14 +114,18 @@ class Draft:
                 found[id] = self.user(id)
         return found
 
-    def set_user_rule(self, id: str, asset: str, action: str, allowed: bool | None) -> None:
-        rules = self.edit_user(id).rules
-        own = {key: value for key, value in rules.pop(asset, {}).items() if key != action}
-        if allowed is not None:
-            own[action] = allowed
-        if own:
-            rules[asset] = own
-            self._edited_naming_asset.setdefault(asset, set()).add(id)
+    def set_user_rule(
+        self, id: Subject, entry: Entry, allowed: bool | None, until: datetime | None = None
+    ) -> None:
+        if allowed is None:
+            self.edit_user(id).drop(entry)
+        else:
+            self.edit_user(id).put(entry, until, allowed)
+            self._edited_naming_asset.setdefault(entry.target, set()).add(id)
+
+    def retired(self, kinds: Collection[str], name: str | None = None) -> Retired:
+        """Read what had been retired when this edit began."""
+        return retirement.retired_in(self.transaction.history(kinds, name), self.before.model)
 
     def set_group_rule(self, group: str, name: str, action: str, allowed: bool | None) -> None:
         asset = self.model.assets.get(name, BARE)
@@ -121,7 +141,6 @@ class Draft:
 
     def put_asset(self, name: str, asset: Asset) -> None:
         """Store an asset; `BARE` removes it."""
-        self._touched_assets.add(name)
         if asset.parent not in (None, self.model.assets.get(name, BARE).parent):
             self._new_children.setdefault(str(asset.parent), []).append(name)
             self.placed_assets.add(name)
@@ -138,9 +157,12 @@ class Draft:
             found += (c for c in dict.fromkeys(once) if assets.get(c, BARE).parent == name)
         return found
 
-    def replace_model(self, model: Model) -> None:
+    def replace_model(self, model: Model, retired: Retired) -> None:
+        if retired.levels or retired.assets:
+            known = self.retired((*retirement.LEVEL_KINDS, *retirement.ASSET_KINDS))
+            self._brought_in += retirement.brought_in(known, retired, self.before.model, model)
+        self.last_level_id = max([self.highest_level_id(), *(id for _, id in retired.levels)])
         self.model = model.copy()
-        self._touched_assets.update(self.before.model.assets, model.assets)
 
     def replace_users(self, users: Users) -> None:
         stored = self.transaction.users(EVERYONE)
@@ -152,19 +174,14 @@ class Draft:
 
     def finish(self) -> Result:
         old, new = self.before.model, self.model
-        assets = [n for n in self._touched_assets if old.assets.get(n) != new.assets.get(n)]
+        assets = changed_keys(old.assets, new.assets)
         users = {id: u for id, u in self.edited_users.items() if u != self.stored_users[id]}
         differences = changes.shared_differences(old, new, assets)
         differences += changes.user_differences(self.stored_users, users, old.levels | new.levels)
-        index = reindex.updated(self.before, new, assets)
+        differences += self._brought_in
+        index = self.before.updated(new)
         return Result(self.before, index, assets, users, differences, self.highest_level_id())
 
     def highest_level_id(self) -> int:
         """The app's rows may still carry a removed level's id, so it is never handed out again."""
         return max([self.last_level_id, *self.model.levels])
-
-
-def listing(names: Iterable[str]) -> str:
-    ordered = sorted(names)
-    more = f" and {len(ordered) - 3:,} more" if len(ordered) > 3 else ""
-    return ", ".join(map(repr, ordered[:3])) + more

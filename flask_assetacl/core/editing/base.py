@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+
+from ..checking.locating import is_taken, load_row, resource_named
+from ..checking.lookup import Selection
 from ..delegation.authority import Authority
 from ..drafts.draft import Draft
 from ..model import names
-from ..model.errors import UsageError, not_found
+from ..model.errors import PolicyError, UsageError, listing, not_found
+from ..model.records import BARE, Asset, Team
 
 
 class EditBase:
@@ -28,4 +33,64 @@ class EditBase:
         ids = {each.name: id for id, each in levels.items()}
         if isinstance(level, str) and names.nfc(level) in ids:
             return ids[names.nfc(level)]
-        raise not_found("level", level, ids)
+        raise self._not_found("level", level, ids)
+
+    def _group(self, name: object) -> str:
+        groups = self._draft.model.groups
+        if isinstance(name, str) and names.nfc(name) in groups:
+            return names.nfc(name)
+        raise self._not_found("group", name, groups)
+
+    def _team(self, subject: object) -> Team | None:
+        """Return the team that an argument stands for, or None for a group's name or a user's."""
+        if isinstance(subject, Team):
+            return Team(names.asset_name(subject.name))
+        resource = self._authority.resources.find(subject.__class__)
+        if resource is None or isinstance(subject, str):
+            return None
+        if not resource.team:
+            raise PolicyError(f"To use a {resource.cls.__name__} as a team, declare it team=True.")
+        return Team(self._object_name(subject))
+
+    def _stored(self, name: str) -> Asset:
+        return self._draft.model.assets.get(name, BARE)
+
+    def _asset_name(self, asset: object, right: str, *, row_may_be_gone: bool = False) -> str:
+        """Name an asset or object that exists. `right` is what the operation will take there."""
+        draft, authority = self._draft, self._authority
+        if not isinstance(asset, str):
+            return self._object_name(asset)
+        name = names.asset_name(asset)
+        if name in draft.model.assets:
+            return name
+        resource = resource_named(draft.model, authority.resources, name)
+        if resource is None:
+            if draft.users(Selection("asset", [name])):
+                return name
+            authority.conceal_absence(right, name)
+            raise self._not_found("asset", name, draft.model.assets)
+        if row_may_be_gone:
+            return name
+        if (row := load_row(resource, name[len(resource.prefix) :], authority.rows)) is None:
+            authority.conceal_absence(right, name)
+            raise PolicyError(f"There is no object {name!r}.")
+        return self._object_name(row)
+
+    def _object_name(self, row: object) -> str:
+        """Name an object, and remember its row for the checks."""
+        resource = self._authority.resources.of_object(row)
+        if (name := resource.name_of(row)) is None:
+            raise PolicyError(f"This {resource.cls.__name__} has no key yet. Flush it first.")
+        if is_taken(self._draft.model, resource, name):
+            raise PolicyError(f"The key of {name!r} spells the name of another asset.")
+        self._authority.rows[name] = row
+        return names.asset_name(name)
+
+    def _not_found(self, kind: str, name: object, known: Collection[str]) -> PolicyError:
+        return not_found(kind, name, known if self._authority.may_know_all else ())
+
+    def _listing(self, found: Collection[object], what: str = "") -> str:
+        """Name a few, or for an actor who may not know of them all, only count them."""
+        if not self._authority.may_know_all:
+            return f"{what} ({len(found):,})".lstrip()
+        return listing(each.name if isinstance(each, Team) else str(each) for each in found)

@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
 from ..checking.index import Index
 from ..checking.lookup import Selection, mentions, select_users
 from ..documents.policy import Policy
+from ..drafts import retirement
 from ..drafts.changes import Change
 from ..drafts.draft import Result, Transaction
+from ..model import dates
 from ..model.errors import UsageError, brief
+from ..model.layered import Layered
 from ..model.locks import WorkerLock
-from ..model.records import NOBODY, User, Users
+from ..model.records import NOBODY, NOTHING_RETIRED, Subject, Users
 from .store import Store, log_lines
 
 
@@ -27,12 +30,17 @@ class MemoryStore(Store):
         if not isinstance(policy, Policy):
             raise TypeError(f"MemoryStore takes a Policy, not {brief(policy)}.")
         self._policy = policy
-        self._last_level_id = max(policy._index.model.levels, default=0)
+        model, retired = policy._index.model, policy._retired
+        self._last_level_id = max([0, *model.levels, *(id for _, id in retired.levels)])
         self._log: list[Change] = []
+        # The lines with no subject, by name. The first ones stand for what came before the log.
+        self._lines_about: dict[str, list[Change]] = {}
+        brought_in = retirement.brought_in(NOTHING_RETIRED, retired, model, model)
+        self._file(Change(0, dates.now(), None, *difference) for difference in brought_in)
         self._lock = WorkerLock()
 
-    def _look_up(self, user_id: str | None) -> tuple[Index, User]:
-        return self._policy._look_up(user_id)
+    def _look_up(self, user_id: str | None, teams: Collection[str] = ()) -> tuple[Index, Users]:
+        return self._policy._look_up(user_id, teams)
 
     def _read(self, wanted: Selection) -> tuple[Index, Users]:
         return self._policy._read(wanted)
@@ -44,6 +52,17 @@ class MemoryStore(Store):
     def _added_at(self, asset: str) -> int:
         added = (c for c in reversed(self._log) if c.kind == "asset" and c.before is None)
         return next((change.id for change in added if change.name == asset), 0)
+
+    def _history(self, kinds: Collection[str], name: str | None = None) -> list[Change]:
+        about = self._lines_about
+        lists = [*about.values()] if name is None else [about.get(name, [])]
+        found = (change for lines in lists for change in lines if change.kind in kinds)
+        return sorted(found, key=lambda change: change.id)
+
+    def _file(self, changes: Iterable[Change]) -> None:
+        for change in changes:
+            if change.subject is None:
+                self._lines_about.setdefault(change.name, []).append(change)
 
     @contextmanager
     def _begin(self, within: Any) -> Iterator[Transaction]:
@@ -59,7 +78,7 @@ class _MemoryTransaction(Transaction):
     def __init__(self, store: MemoryStore) -> None:
         self._store = store
         self._users = store._policy._users
-        self._naming: dict[str, dict[str, list[str]]] = {}
+        self._naming: dict[str, dict[str, list[Subject]]] = {}
         self.index = store._policy._index
         self.last_level_id = store._last_level_id
         self.written: list[Change] = []
@@ -75,17 +94,19 @@ class _MemoryTransaction(Transaction):
         naming = self._naming[wanted.kind]
         return {id: self._users[id] for name in wanted.names for id in naming.get(name, ())}
 
-    def former_levels(self) -> list[tuple[str, int]]:
-        found = (c.before for c in self._store._log if c.kind == "level" and c.subject is None)
-        return [(level["name"], level["id"]) for level in found if level is not None]
+    def history(self, kinds: Collection[str], name: str | None = None) -> list[Change]:
+        return self._store._history(kinds, name)
 
-    def write(self, result: Result, actor: str | None) -> None:
+    def write(self, result: Result, actor: str | None, on_behalf_of: str | None) -> None:
         store = self._store
-        users = {**self._users, **result.users}
+        users = Layered(self._users)
         for id, user in result.users.items():
             if user == NOBODY:
                 del users[id]
-        self.written = log_lines(result, actor, len(store._log))
+            else:
+                users[id] = user
+        self.written = log_lines(result, actor, len(store._log), on_behalf_of)
         store._policy = Policy(result.index, users)
         store._last_level_id = result.last_level_id
         store._log += self.written
+        store._file(copy.deepcopy([change for change in self.written if change.subject is None]))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from datetime import UTC, datetime
@@ -16,9 +16,11 @@ from ..checking.source import Source
 from ..delegation import safeguards
 from ..delegation.authority import SYSTEM, Actor, Authority, System
 from ..documents.policy import Policy
+from ..drafts import retirement
 from ..drafts.changes import Change
 from ..drafts.draft import Draft, Result, Transaction
 from ..model.errors import AccessDenied, UsageError, brief
+from ..model.names import UserId, stored_user
 from .edit import Edit
 
 # Set anew by each edit, so that a request can tell when its cached identity is out of date.
@@ -37,14 +39,19 @@ class Store(Source):
 
     def export(self) -> Policy:
         """Return the whole policy as it is now, members included."""
-        return Policy(*self._read(EVERYONE))
+        index, users = self._read(EVERYONE)
+        history = self._history((*retirement.LEVEL_KINDS, *retirement.ASSET_KINDS))
+        return Policy(index, users, retirement.retired_in(history, index.model))
 
-    def edit(self, *, by: Identity | System, within: Any = None) -> AbstractContextManager[Edit]:
+    def edit(
+        self, *, by: Identity | System, within: Any = None, on_behalf_of: UserId | None = None
+    ) -> AbstractContextManager[Edit]:
         """Open an all-or-nothing edit, judged by the rights that `by` holds once it is open.
 
         `within` is the app's SQLAlchemy session or connection, whose transaction the edit joins.
+        With `by=SYSTEM`, `on_behalf_of` names a user for the log.
         """
-        return self._edit(actor_of(by), within)
+        return self._edit(actor_of(by, None, on_behalf_of), within)
 
     def replace(
         self, policy: Policy, *, by: Identity | System, keep_users: bool = False, within: Any = None
@@ -110,34 +117,50 @@ class Store(Source):
     def _changes(self, limit: int, before: int | None) -> list[Change]: ...
 
     @abstractmethod
+    def _history(self, kinds: Collection[str]) -> list[Change]:
+        """Read the log's lines of these kinds that have no subject, oldest first."""
+
+    @abstractmethod
     def _added_at(self, asset: str) -> int:
         """Return the id of the change that last added an asset, or 0."""
 
 
-def actor_of(by: Identity | System, declarations: Declarations | None = None) -> Actor:
+def actor_of(
+    by: Identity | System,
+    declarations: Declarations | None = None,
+    on_behalf_of: UserId | None = None,
+) -> Actor:
     if by is SYSTEM:
-        return Actor(None, (), declarations or NO_DECLARATIONS)
+        user_id = None if on_behalf_of is None else stored_user(on_behalf_of)
+        return Actor(None, (), declarations or NO_DECLARATIONS, user_id)
+    if on_behalf_of is not None:
+        raise UsageError("on_behalf_of= goes with by=SYSTEM. A user's edit is logged as their own.")
     if not isinstance(by, Identity):
         raise TypeError(
             f"by= is an identity, such as current_identity, or SYSTEM; not {brief(by)}."
         )
     if by.user_id is None:
         raise AccessDenied("Denied: A guest cannot change the policy.")
+    if checker_of(by).who.scope is not None:
+        raise AccessDenied("Denied: A limited identity cannot change the policy.")
     return Actor(
         by.user_id, checker_of(by).given_groups, declarations or checker_of(by).declarations
     )
 
 
-def log_lines(result: Result, actor: str | None, last_id: int) -> list[Change]:
+def log_lines(
+    result: Result, actor: str | None, last_id: int, on_behalf_of: str | None
+) -> list[Change]:
     now = datetime.now(UTC)
     numbered = enumerate(result.differences, last_id + 1)
-    return [Change(id, now, actor, *difference) for id, difference in numbered]
+    return [Change(id, now, actor, *difference, on_behalf_of) for id, difference in numbered]
 
 
 def _conclude(tx: Edit, *, rehearse: bool) -> Result:
     result = tx._draft.finish()
     safeguards.check(tx._authority, result)
     if result.differences and not rehearse:
-        tx._draft.transaction.write(result, tx._authority.actor.user_id)
+        actor = tx._authority.actor
+        tx._draft.transaction.write(result, actor.user_id, actor.on_behalf_of)
         latest_edit.set(object())
     return result

@@ -51,5 +51,11 @@ def suggest(name: object, known: Iterable[str]) -> str:
     return ""
 
 
+def listing(names: Iterable[str]) -> str:
+    ordered = sorted(names)
+    more = f" and {len(ordered) - 3:,} more" if len(ordered) > 3 else ""
+    return ", ".join(map(repr, ordered[:3])) + more
+
+
 def not_found(kind: str, name: object, known: Iterable[str]) -> PolicyError:
     return PolicyError(f"There is no {kind} {brief(name)}.{suggest(name, known)}")

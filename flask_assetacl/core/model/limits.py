@@ -7,13 +7,13 @@ FILE_BYTES = 64 * 2**20
 NAME_LENGTH = 255
 ACTION_LENGTH = 100
 TREE_DEPTH = 1_000
-GROUPS = 20_000
+GROUPS = 1_000_000
 LEVELS = 5_000
 LEVEL_ID = 2**31 - 1
 ACTIONS = 5_000
 ASSETS = 1_000_000
-DISTINCT_RULES = 100_000
-INDEX_BYTES = 256 * 2**20
+# The rows between an object and the stored tree, the object included.
+ROWS_ON_THE_WAY = 100
 
 
 def check(count: int, limit: int, what: str) -> None:

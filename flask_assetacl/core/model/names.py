@@ -11,6 +11,8 @@ from .errors import PolicyError, brief
 ROOT = "root"
 ADMIN = "core.admin"
 MANAGE = "core.manage"
+CREATE = "core.create"
+DELETE = "core.delete"
 OWN = ".own"
 USER_PREFIX = "user:"
 SITES = "site"

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, MutableMapping
 from dataclasses import dataclass, field
+from datetime import datetime
+from types import MappingProxyType
 from typing import NamedTuple
 
 from . import names
 from .errors import not_found
+from .layered import Layered
 
 DEFAULT_USERS_ASSET = "users"
 
@@ -29,6 +32,7 @@ class Action(NamedTuple):
     title: str | None = None
     implies: tuple[str, ...] = ()
     grants: tuple[str, ...] = ()
+    on: tuple[str, ...] = ()
 
 
 GroupRules = dict[tuple[str, str], bool]
@@ -51,22 +55,94 @@ class Asset(NamedTuple):
 BARE = Asset()
 
 
+class Team(NamedTuple):
+    """The key of a team's record, which no user id or group's name can be taken for."""
+
+    name: str
+
+
+# Whom a record is about: a user, by id, or a team.
+Subject = str | Team
+
+
+def subject_order(subject: Subject) -> tuple[bool, str]:
+    return (True, subject.name) if isinstance(subject, Team) else (False, subject)
+
+
+class Entry(NamedTuple):
+    """Something in a record that can end: of the kind "group", "team", or "asset" for a rule."""
+
+    kind: str
+    target: str
+    action: str = ""
+
+
 @dataclass(slots=True)
 class User:
     """Everything stored about one user, kept apart so that a store can load it on demand.
 
-    `rules` maps an asset, then an action, to whether it is allowed.
+    `rules` maps an asset, then an action, to whether it is allowed. `until` holds the end, in
+    UTC, of the entries that have one. A team has such a record too, with nothing but allows.
     """
 
     groups: frozenset[str] = frozenset()
     levels: frozenset[int] = frozenset()
     rules: dict[str, dict[str, bool]] = field(default_factory=dict)
+    teams: frozenset[str] = frozenset()
+    until: dict[Entry, datetime] = field(default_factory=dict)
     _kinds: frozenset[tuple[str, bool]] | None = field(default=None, compare=False, repr=False)
+    _current: tuple[int, User] | None = field(default=None, compare=False, repr=False)
+
+    def copy(self) -> User:
+        """The rules on each asset stay shared: replace those, never change them."""
+        return User(self.groups, self.levels, self.rules.copy(), self.teams, self.until.copy())
 
     def rule_kinds(self) -> frozenset[tuple[str, bool]]:
         if self._kinds is None:
             self._kinds = frozenset(kind for own in self.rules.values() for kind in own.items())
         return self._kinds
+
+    def at(self, moment: datetime) -> User:
+        """Return the record without the entries that have ended by then."""
+        ended = [entry for entry, end in self.until.items() if end <= moment]
+        if not ended:
+            return self
+        # Entries end in one order, so their number tells which have.
+        known = self._current
+        if known is None or known[0] != len(ended):
+            current = self.copy()
+            for entry in ended:
+                current.drop(entry)
+            known = self._current = len(ended), current
+        return known[1]
+
+    def put(self, entry: Entry, until: datetime | None = None, allowed: bool = True) -> None:
+        """Add or replace an entry of a record that is still being made."""
+        kind, target, action = entry
+        self.until.pop(entry, None)
+        if until is not None:
+            self.until[entry] = until
+        if kind == "asset":
+            self.rules[target] = {**self.rules.get(target, {}), action: allowed}
+        elif kind == "team":
+            self.teams |= {target}
+        else:
+            self.groups |= {target}
+        self._kinds = self._current = None
+
+    def drop(self, entry: Entry) -> None:
+        """Remove an entry, if it is there, from a record that is still being made."""
+        kind, target, action = entry
+        self.until.pop(entry, None)
+        if kind == "asset":
+            others = self.rules.pop(target, {}).items()
+            if own := {other: allowed for other, allowed in others if other != action}:
+                self.rules[target] = own
+        elif kind == "team":
+            self.teams -= {target}
+        else:
+            self.groups -= {target}
+        self._kinds = self._current = None
 
 
 NOBODY = User()
@@ -77,10 +153,10 @@ class Model:
     """The part of a policy that all users share. `groups` maps each group to its parent."""
 
     settings: Settings
-    groups: dict[str, str | None]
+    groups: MutableMapping[str, str | None]
     levels: dict[int, Level]
     actions: dict[str, Action]
-    assets: dict[str, Asset]
+    assets: MutableMapping[str, Asset]
 
     @property
     def users_asset(self) -> str:
@@ -89,10 +165,10 @@ class Model:
     def copy(self) -> Model:
         return Model(
             self.settings,
-            self.groups.copy(),
+            Layered(self.groups),
             self.levels.copy(),
             self.actions.copy(),
-            self.assets.copy(),
+            Layered(self.assets),
         )
 
     def group(self, name: object) -> str:
@@ -114,6 +190,11 @@ class Model:
     def in_tree(self, name: str) -> bool:
         return name == names.ROOT or self.assets.get(name, BARE).parent is not None
 
+    def ranking_assets(self) -> list[str]:
+        """Name the users asset and all above it: the rules there decide who outranks whom."""
+        name = self.users_asset
+        return [*self.ancestry(name)] if self.in_tree(name) else [name, names.ROOT]
+
     def ancestry(self, name: str) -> Iterator[str]:
         """Yield an asset and its ancestors."""
         current: str | None = name
@@ -122,4 +203,18 @@ class Model:
             current = self.assets[current].parent
 
 
-Users = Mapping[str, User]
+Users = Mapping[Subject, User]
+NO_USERS: Users = MappingProxyType({})
+
+
+class Retired(NamedTuple):
+    """Names that the policy no longer has, and that the app's rows and guards may still use.
+
+    `levels` holds each former level's name and id. `assets` maps a name to its last parent.
+    """
+
+    levels: frozenset[tuple[str, int]] = frozenset()
+    assets: Mapping[str, str] = MappingProxyType({})
+
+
+NOTHING_RETIRED = Retired()

@@ -1,6 +1,6 @@
 """Ordering trees and the implication graph, without recursion."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from graphlib import CycleError, TopologicalSorter
 from itertools import chain
 from typing import TypeVar
@@ -20,7 +20,7 @@ def children_of(parents: Iterable[tuple[Node, Node | None]]) -> dict[Node, list[
     return children
 
 
-def top_down(top: Node, children: Mapping[Node, list[Node]], depth: int = 1) -> list[Node]:
+def top_down(top: Node, children: Mapping[Node, Collection[Node]], depth: int = 1) -> list[Node]:
     """List `top`, which stands at `depth`, and all below it, parents first."""
     ordered: list[Node] = []
     row = [top]
@@ -33,7 +33,7 @@ def top_down(top: Node, children: Mapping[Node, list[Node]], depth: int = 1) -> 
     return ordered
 
 
-def outline(top: str, children: Mapping[str, list[str]]) -> Iterator[tuple[str, int]]:
+def outline(top: str, children: Mapping[str, Collection[str]]) -> Iterator[tuple[str, int]]:
     """Yield each node with its depth, in the order of a table of contents."""
     pending = [(top, 0)]
     while pending:

@@ -1,16 +1,24 @@
 """What a check answers with, when asked why."""
 
 from dataclasses import dataclass
+from datetime import datetime
 
 
 @dataclass(frozen=True, slots=True)
 class Rule:
-    """One stored rule. `subject` is a group's name or "user:<id>"; `effect` "allow" or "deny"."""
+    """One rule. `subject` is a group's name or "user:<id>"; `effect` is "allow" or "deny".
+
+    A user may hold it through a `team`, or because the row's `attribute` names them. `until` is
+    when it stops counting for them, if it does.
+    """
 
     asset: str
     subject: str
     action: str
     effect: str
+    team: str | None = None
+    attribute: str | None = None
+    until: datetime | None = None
 
 
 @dataclass(frozen=True, slots=True)

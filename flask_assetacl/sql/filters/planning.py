@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from ...core.checking.checker import Checker
 from ...core.checking.decision import decide
 from ...core.checking.keys import plain, text_of
-from ...core.checking.locations import is_taken
+from ...core.checking.locating import is_taken
 from ...core.model.names import OWN
 from .columns import Column
 from .comparisons import Lists

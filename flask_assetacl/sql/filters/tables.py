@@ -10,7 +10,8 @@ import sqlalchemy as sa
 from sqlalchemy.orm import class_mapper
 
 from ...core.checking.column_types import layers_of
-from ...core.checking.resources import Resource, Resources
+from ...core.checking.registry import Resources
+from ...core.checking.resources import Resource
 from ...core.checking.templates import NameTemplate
 from ...core.model.errors import UsageError
 from .columns import Column, column_of, type_of
@@ -104,7 +105,7 @@ class _Tables:
         table = begun[cls] = Table(cls, resource)
         links: list[Link] = []
         earlier: tuple[str, ...] = ()
-        for template in (resource.parent,):
+        for template in resource.parents:
             if not template.fields:
                 links.append(self._fixed(earlier, template.literals[0], begun))
                 break

@@ -8,11 +8,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import UTC
 from typing import Any
 
-from ...core.checking import reindex
 from ...core.checking.index import Index
 from ...core.documents import reader, writer
 from ...core.drafts import changes
 from ...core.model.errors import PolicyError, brief
+from ...core.model.layered import changed_keys
 from ...core.model.names import ROOT
 from ...core.model.records import NO_RULES, Asset, Level, Model, Settings, User
 
@@ -31,7 +31,7 @@ _KEYS: dict[str, dict[str, type]] = {
     },
     "group": {"parent": str},
     "level": {"name": str, "groups": list},
-    "action": {"title": str, "implies": list, "grants": list},
+    "action": {"title": str, "implies": list, "grants": list, "on": list},
     "asset": {"parent": str, "title": str, "level": int, "item": bool, "rules": list},
 }
 
@@ -58,7 +58,7 @@ def changed_entries(before: Model, after: Model, assets: Iterable[str]) -> Itera
         ("action", before.actions, after.actions, writer.action_entry),
     ]
     for kind, old, new, describe in sections:
-        for key in changes.changed_keys(old, new):
+        for key in sorted(changed_keys(old, new)):
             yield kind, str(key), to_json(describe(new[key])) if key in new else None
     for name in assets:
         definition = None
@@ -80,7 +80,7 @@ def index_from(base: Index | None, entries: Sequence[Entry]) -> Index:
         _check_settings(model)
         if base is None:
             return Index(model)
-        return reindex.updated(base, model, [name for kind, name, _ in entries if kind == "asset"])
+        return base.updated(model)
     except _Unreadable:
         raise
     except (LookupError, TypeError, ValueError) as error:

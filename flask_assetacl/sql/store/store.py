@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import Any, Protocol
 from weakref import WeakKeyDictionary
@@ -20,7 +20,7 @@ from . import connections, encoding, joining, reading, schema
 from .database import Database
 from .sessions import Lender, Loan
 from .tables import changes
-from .writing import SQLTransaction
+from .writing import SQLTransaction, history
 
 
 class HasEngine(Protocol):
@@ -58,7 +58,14 @@ class SQLStore(Store):
         known = self._databases.get(engine)
         return known or self._databases.setdefault(engine, Database(engine, self._lender))
 
-    def _look_up(self, user_id: str | None) -> tuple[Index, User]:
+    def _look_up(self, user_id: str | None, teams: Collection[str] = ()) -> tuple[Index, Users]:
+        index, user = self._look_up_user(user_id)
+        return index, {user_id or "": user}
+
+    def _history(self, kinds: Collection[str]) -> list[Change]:
+        return [encoding.change_from(row) for row in self._rows(history(kinds))]
+
+    def _look_up_user(self, user_id: str | None) -> tuple[Index, User]:
         database = self._database()
         is_provisional = joining.current(database) is not None
         loan = None if is_provisional else database.borrow(about=(user_id,))
@@ -76,8 +83,9 @@ class SQLStore(Store):
 
     def _read(self, wanted: Selection) -> tuple[Index, Users]:
         database = self._database()
+        wanted = wanted._replace(names=[name for name in wanted.names if isinstance(name, str)])
         snapshot, users = self._read_snapshot(database, wanted, database.borrow())
-        return snapshot.index, users
+        return snapshot.index, dict(users.items())
 
     def _read_snapshot(
         self, database: Database, wanted: Selection, loan: Loan | None

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import secrets
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import nullcontext
 from typing import Any
 
@@ -13,7 +13,8 @@ from ...core.checking.lookup import Selection
 from ...core.drafts.changes import Change
 from ...core.drafts.draft import Result, Transaction
 from ...core.editing.store import log_lines
-from ...core.model.records import NOBODY, User, Users
+from ...core.model.errors import UsageError
+from ...core.model.records import NOBODY, Team, User, Users
 from . import encoding, reading
 from .connections import mark_editing, require_transaction
 from .reading import Snapshot
@@ -23,9 +24,11 @@ from .tables import changes, entries, grants, state
 _UPDATE_STATE = state.update().where(state.c.id == 1)
 _LOCK = _UPDATE_STATE.values(revision=state.c.revision)
 _LAST_LEVEL_ID = sa.select(state.c.last_level_id).with_for_update()
-_FORMER_LEVELS = sa.select(changes.c.old_value).where(
-    changes.c.kind == "level", changes.c.subject.is_(None), changes.c.old_value.is_not(None)
-)
+
+
+def history(kinds: Collection[str], name: str | None = None) -> sa.Select[Any]:
+    query = sa.select(changes).where(changes.c.kind.in_(kinds), changes.c.subject.is_(None))
+    return (query if name is None else query.where(changes.c.name == name)).order_by(changes.c.id)
 
 
 class SQLTransaction(Transaction):
@@ -44,16 +47,22 @@ class SQLTransaction(Transaction):
         self.written: list[Change] = []
 
     def users(self, wanted: Selection) -> Users:
+        if wanted.kind == "team":
+            return {}
+        wanted = wanted._replace(names=[name for name in wanted.names if isinstance(name, str)])
         users = reading.read_locked_users(self._connection, self.index.model, wanted)
         self._read_users.update(users)
-        return users
+        return dict(users.items())
 
-    def former_levels(self) -> list[tuple[str, int]]:
-        found = map(encoding.from_json, self._connection.scalars(reading.latest(_FORMER_LEVELS)))
-        return [(level["name"], level["id"]) for level in found]
+    def history(self, kinds: Collection[str], name: str | None = None) -> list[Change]:
+        rows = self._connection.execute(reading.latest(history(kinds, name)))
+        return [encoding.change_from(row) for row in rows]
 
-    def write(self, result: Result, actor: str | None) -> None:
-        log = log_lines(result, actor, self.snapshot.revision)
+    def write(self, result: Result, actor: str | None, on_behalf_of: str | None) -> None:
+        records = result.users.items()
+        if on_behalf_of or any(isinstance(id, Team) or u.teams or u.until for id, u in records):
+            raise UsageError("These tables hold no team, no end date and no on_behalf_of.")
+        log = log_lines(result, actor, self.snapshot.revision, None)
         # The app may catch an error from here and still commit its own work.
         with self._connection.begin_nested() if self._joined else nullcontext():
             self._write_entries(result, log[-1].id)
@@ -80,8 +89,8 @@ class SQLTransaction(Transaction):
         removed: list[encoding.Grant] = []
         added: list[encoding.Grant] = []
         for id, user in users.items():
-            old = encoding.grants_of(id, self._read_users.get(id, NOBODY))
-            new = encoding.grants_of(id, user)
+            old = encoding.grants_of(str(id), self._read_users.get(str(id), NOBODY))
+            new = encoding.grants_of(str(id), user)
             removed += old - new
             added += new - old
         if removed:

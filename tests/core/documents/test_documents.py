@@ -98,8 +98,8 @@ def test_a_repeated_json_key_is_an_error(load):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"format": 2}, "reads format 1, not 2"),
-        ({"format": True}, "reads format 1"),
+        ({"format": 3}, "reads formats 1 and 2, not 3"),
+        ({"format": True}, "reads formats 1 and 2"),
         ({"asset": {}}, "Did you mean 'assets'"),
         ({"assets": {"shop": {"denny": {"x": ["Public"]}}}}, "assets.shop: .*Did you mean 'deny'"),
         ({"assets": {"shop": {"deny": {"x": ["Editors"]}}}}, "In deny: .*Did you mean 'Editor'"),
@@ -171,7 +171,7 @@ def test_a_deny_for_an_id_with_a_stray_space_is_warned_of():
 
 
 names = st.text(st.characters(exclude_categories=["Cc", "Cs"]), min_size=1, max_size=8).filter(
-    lambda name: name.strip() and name != "root"
+    lambda name: name.strip() and name != "root" and not name.startswith("user:")
 )
 
 

@@ -164,7 +164,9 @@ def test_a_cascade_removes_everything_that_names_the_thing(store):
         tx.remove_asset("content.category.2", cascade=True)
         tx.remove_group("Author", cascade=True)
         tx.remove_level("Staff", cascade=True)
-    left = str(store.export().to_dict())
+    document = store.export().to_dict()
+    assert document.pop("retired")["assets"]["content.category.3"] == "content.category.2"
+    left = str(document)
     assert not [
         word for word in ("category.3", "user:7", "uthor", "ditor", "Staff") if word in left
     ]

@@ -51,12 +51,12 @@ def test_the_longest_chain_of_implied_actions_works():
     assert not one.can("a0", "x")
 
 
-def test_the_widest_group_tree_works():
-    groups = {"P": {}, **{f"g{n}": {"parent": "P"} for n in range(1, limits.GROUPS)}}
+def test_a_very_wide_group_tree_works():
+    groups = {"P": {}, **{f"g{n}": {"parent": "P"} for n in range(1, 25_000)}}
     made = Policy.from_dict(
         {"groups": groups, "assets": {"root": {"allow": {"x": list(groups)[1:]}}}}
     )
-    assert len(made.who("x").groups) == limits.GROUPS - 1
+    assert len(made.who("x").groups) == 24_999
 
 
 TOO_MUCH = {
@@ -69,18 +69,14 @@ TOO_MUCH = {
     "over 100 characters": "doc(actions={'a' * 101: {}})",
     "deeper than the limit": "doc(assets={f'a{n + 1}': {'parent': f'a{n}'} for n in range(10**5)}"
     " | {'a0': {}})",
-    "groups; the limit": "doc(groups={str(n): {} for n in range(20_001)})",
+    "groups; the limit": "doc(groups=dict.fromkeys(map(str, range(1_000_001)), {}))",
     "levels; the limit": "doc(levels={str(n): {'id': n} for n in range(5_001)})",
     "actions; the limit": "doc(assets={'a': {'allow': {f'x{n}': 'P' for n in range(5_001)}}})",
     "assets; the limit": "doc(assets=dict.fromkeys(map(str, range(1_000_001)), {}))",
-    "distinct rules": "spread(100_001)",
-    "bytes of inherited rules": "spread(60_000)",
 }
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="the memory cap needs Linux")
-@pytest.mark.parametrize("message", TOO_MUCH)
-def test_beyond_a_limit_is_refused_under_a_memory_cap(message, tmp_path):
+def output_under_a_memory_cap(code, folder):
     script = f"""
         import pathlib, resource
         resource.setrlimit(resource.RLIMIT_AS, (600 * 2**20,) * 2)
@@ -95,22 +91,40 @@ def test_beyond_a_limit_is_refused_under_a_memory_cap(message, tmp_path):
                 path.unlink()
 
         def doc(**sections):
-            Policy.from_dict({{"groups": {{"P": {{}}}}, **sections}})
+            return Policy.from_dict({{"groups": {{"P": {{}}}}, **sections}})
 
         def spread(count):
             groups = {{"P": {{}}}} | {{f"g{{n}}": {{"parent": "P"}} for n in range(1000)}}
             rules = ({{f"x{{n // 1000}}": f"g{{n % 1000}}"}} for n in range(count))
-            doc(groups=groups, assets={{str(n): {{"allow": r}} for n, r in enumerate(rules)}})
+            assets = {{str(n): {{"allow": r}} for n, r in enumerate(rules)}}
+            return doc(groups=groups, assets=assets)
 
         try:
-            {TOO_MUCH[message]}
+            {code}
         except PolicyError as error:
             print(error)
     """
     command = [sys.executable, "-c", textwrap.dedent(script)]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
-    assert message in done.stdout, done.stderr
-    assert len(done.stdout) < 1000
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+needs_linux = pytest.mark.skipif(sys.platform != "linux", reason="the memory cap needs Linux")
+
+
+@needs_linux
+@pytest.mark.parametrize("message", TOO_MUCH)
+def test_beyond_a_limit_is_refused_under_a_memory_cap(message, tmp_path):
+    output = output_under_a_memory_cap(TOO_MUCH[message], tmp_path)
+    assert message in output
+    assert len(output) < 1000
+
+
+@needs_linux
+def test_rules_that_all_differ_fit_under_a_memory_cap(tmp_path):
+    code = "print(len(spread(101_000).identity(1, ['g7']).assets('x100')))"
+    assert output_under_a_memory_cap(code, tmp_path) == "1\n"
 
 
 def test_an_edit_cannot_make_the_tree_too_deep(monkeypatch):

@@ -1,0 +1,71 @@
+"""Where each name that an edit adds, moves or removes stood before it, and stands after.
+
+Guards and the app's rows go on using a name after its asset is gone. So a removed name still
+stands where it stood, and adding it again elsewhere is judged as a move.
+"""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import NamedTuple
+
+from ..checking.index import Index
+from ..checking.locating import locate, resource_named
+from ..checking.principal import Principal
+from ..drafts.draft import Result
+from ..drafts.retirement import ASSET_KINDS
+from ..model.names import ROOT
+from ..model.records import BARE
+from .authority import Authority
+
+
+class Move(NamedTuple):
+    """`old` and `new` are the assets of the tree that answer for `name`, before and after."""
+
+    name: str
+    old: str
+    new: str
+
+
+class Placing:
+    def __init__(self, authority: Authority, result: Result) -> None:
+        self.authority = authority
+        self.result = result
+
+    @cached_property
+    def moves(self) -> list[Move]:
+        before, after = self.result.before, self.result.index
+        moves = []
+        for name in sorted(self.result.assets):
+            was, now = (index.model.assets.get(name, BARE).parent for index in (before, after))
+            if was is not None and now is not None:
+                moves += [Move(name, name, name)] * (was != now)
+            elif was is not None and (fallback := self.fallback(after, name)):
+                moves.append(Move(name, name, fallback))
+            elif now is not None and not self.is_object(name) and (last := self._last_place(name)):
+                moves.append(Move(name, last, name))
+        return moves
+
+    def is_object(self, name: str) -> bool:
+        """An object stands where its row says, whatever becomes of its asset."""
+        resources = self.authority.resources
+        return resource_named(self.result.before.model, resources, name) is not None
+
+    def fallback(self, index: Index, name: str) -> str | None:
+        """Return the asset that answers for a name that the tree lacks, if any does."""
+        resources = self.authority.resources
+        if index.model.settings.unknown_assets != "inherit" or resources.of_name(name):
+            return None
+        return locate(Principal(index, None), resources, name).anchor
+
+    def _last_place(self, name: str) -> str | None:
+        """Return the nearest asset that is left of those above a retired name."""
+        draft = self.authority.draft
+        seen: list[str] = []
+        while not draft.before.model.in_tree(name):
+            parent = draft.retired(ASSET_KINDS, name).assets.get(name)
+            if parent is None or name in seen:
+                return ROOT if seen else None
+            seen.append(name)
+            name = parent
+        return name

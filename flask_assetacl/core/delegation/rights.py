@@ -1,0 +1,175 @@
+"""The right that each operation takes. Each function returns, or raises `AccessDenied`."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable
+from datetime import datetime
+
+from ..checking import explanation, rank
+from ..checking.locating import load_row, resource_named
+from ..checking.locations import Location
+from ..checking.lookup import Selection
+from ..model.errors import AccessDenied
+from ..model.layered import changed_keys
+from ..model.names import ADMIN, CREATE, DELETE, MANAGE, SITE_ADMIN, SITES
+from ..model.records import BARE, Entry
+from .authority import Authority
+
+
+def to_change_an_asset(authority: Authority, name: str) -> None:
+    """Its title, its level, or a group's rule on it."""
+    authority.require(ADMIN, name)
+
+
+def to_change_a_personal_rule(authority: Authority, action: str, name: str) -> None:
+    """A rule for one user or one team."""
+    declared = authority.draft.before.model.actions
+    if not any(action in each.grants and authority.holds(a, name) for a, each in declared.items()):
+        authority.require(ADMIN, name)
+
+
+def to_lift_a_personal_deny(
+    authority: Authority, user_id: str, entry: Entry, allowed: bool | None, until: datetime | None
+) -> None:
+    """Whoever only gives roles may not remove a ban, replace it, or bring its end forward."""
+    if authority.who is None:
+        return
+    user = authority.draft.stored_user(user_id).at(authority.moment)
+    if user.rules.get(entry.target, {}).get(entry.action) is False:
+        end = user.until.get(entry)
+        lasts_as_long = until is None or (end is not None and until >= end)
+        if allowed is not False or not lasts_as_long:
+            authority.require(ADMIN, entry.target)
+
+
+def to_remove_access(authority: Authority, user_id: str, entries: Iterable[Entry]) -> None:
+    if user_id == authority.actor.user_id:
+        return
+    for kind, name, action in entries:
+        if kind == "team":
+            to_change_a_teams_members(authority, name)
+        else:
+            to_change_a_personal_rule(authority, action, name)
+
+
+def to_change_a_teams_members(authority: Authority, team: str) -> None:
+    authority.require(MANAGE, team)
+
+
+def to_change_memberships(authority: Authority) -> None:
+    _on_the_users_asset(authority, MANAGE)
+
+
+def to_change_groups_and_levels(authority: Authority) -> None:
+    _on_the_users_asset(authority, ADMIN)
+
+
+def to_unname_groups(authority: Authority, groups: Collection[str]) -> None:
+    """A groups_loader goes on giving the old name, so its users leave the group and its denies."""
+    if authority.who is None or not authority.has_groups_loader:
+        return
+    model = authority.draft.model
+    left = {above for group in groups for above in model.lineage(group) if model.groups[above]}
+    before = authority.draft.before
+    ruled = {name for group in left for name in before.assets_naming(group)}
+    for name in sorted(ruled.union(changed_keys(before.model.assets, model.assets))):
+        rules = model.assets.get(name, BARE).rules
+        denies = any(group in left and not allowed for (group, _), allowed in rules.items())
+        if denies and not authority.holds(ADMIN, name):
+            raise AccessDenied(
+                "Denied: Users whom the groups_loader puts in this group would be freed of a "
+                f"deny, on an asset where you lack {ADMIN!r}."
+            )
+
+
+def to_change_the_whole(authority: Authority, deed: str) -> None:
+    """Settings, declarations, or the policy at once."""
+    authority.require_super_user(deed)
+
+
+def to_add_an_asset(authority: Authority, name: str, parent: str, *, with_level: bool) -> None:
+    authority.require(CREATE, parent, only_undenied=_for_a_reserved_asset(authority, name, parent))
+    if with_level:
+        authority.require(ADMIN, parent)
+
+
+def to_give_an_object_an_asset(authority: Authority, name: str, parent: str) -> None:
+    """Nobody claims someone else's object by adding an asset with its name."""
+    resources = authority.resources
+    resource = resource_named(authority.draft.model, resources, name)
+    if authority.who is None or resource is None:
+        return
+    key = name[len(resource.prefix) :]
+    row = load_row(resource, key, authority.rows)
+    # With a dot in its key, the asset would take the place of a container and of its locks.
+    hides_the_row = resource.container and "." in key
+    if row is None or hides_the_row or resources.of_object(row).parent_of(row) != parent:
+        authority.require_super_user(f"add {name!r} anywhere but where its object is")
+
+
+def to_move_an_asset(authority: Authority, name: str, parent: str) -> None:
+    if authority.who is None:
+        return
+    to_remove_assets(authority, [name])
+    to_add_an_asset(authority, name, parent, with_level=False)
+    moved = authority.draft.subtree(name)
+    for reserved in (authority.draft.model.users_asset, SITES):
+        if reserved in moved:
+            authority.require_super_user(f"move the asset {reserved!r}, or one above it")
+    if _carrying_rules_or_a_level(authority, moved):
+        authority.require(ADMIN, name)
+        authority.require(ADMIN, parent)
+
+
+def to_remove_assets(authority: Authority, assets: Iterable[str]) -> None:
+    for name in assets:
+        parent = authority.draft.model.assets.get(name, BARE).parent
+        authority.require(
+            DELETE, name, only_undenied=_for_a_reserved_asset(authority, name, parent)
+        )
+
+
+def to_drop_rules_and_levels(authority: Authority, assets: list[str]) -> None:
+    if authority.who is not None:
+        for name in sorted(_carrying_rules_or_a_level(authority, assets)):
+            authority.require(ADMIN, name)
+
+
+def to_forget_an_object(authority: Authority, assets: list[str]) -> None:
+    """`assets` starts with the object's. Whoever may delete the row may drop its rules."""
+    stored = authority.draft.model.assets
+    is_site = [_for_a_reserved_asset(authority, n, stored.get(n, BARE).parent) for n in assets]
+    authority.require(DELETE, assets[0], only_undenied=is_site[0], or_own=True)
+
+
+def _for_a_reserved_asset(authority: Authority, name: str, parent: str | None) -> bool:
+    """Guard the assets whose mere name or place gives power. Say whether that is right enough."""
+    model = authority.draft.model
+    # Otherwise whoever administers one corner could put these there, and administer them too.
+    if name in (model.users_asset, SITES):
+        authority.require_super_user(f"add, move or remove the asset {name!r}")
+        return True
+    if SITE_ADMIN in model.actions and (parent == SITES or name.rpartition(".")[0] == SITES):
+        # core.create and core.delete are commonly allowed on the root, for content.
+        authority.require(ADMIN, SITES)
+        return parent == SITES
+    return False
+
+
+def _on_the_users_asset(authority: Authority, action: str) -> None:
+    model, who = authority.draft.before.model, authority.who
+    name = model.users_asset
+    if not model.in_tree(name):
+        authority.require_super_user(f"manage users, groups and levels without an asset {name!r}")
+    # By stored rules, also if a row has this name: no attribute makes a manager of users.
+    if who is not None and not rank.holds(who, action, name):
+        raise AccessDenied(explanation.explain(who, Location(name, name), action))
+    authority.require(action, name)
+
+
+def _carrying_rules_or_a_level(authority: Authority, assets: list[str]) -> set[str]:
+    draft = authority.draft
+    records = draft.users(Selection("asset", assets)).values()
+    personal = {name for record in records for name in record.rules}
+    stored = ((name, draft.model.assets.get(name, BARE)) for name in assets)
+    return {name for name, a in stored if a.rules or a.level is not None or name in personal}

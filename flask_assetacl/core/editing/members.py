@@ -1,0 +1,44 @@
+"""The operations of an edit on who is in which group or team."""
+
+from __future__ import annotations
+
+from datetime import datetime
+
+from ..delegation import rights
+from ..model import dates, names
+from ..model.names import UserId
+from ..model.records import NOBODY, Entry
+from .base import EditBase
+
+
+class MemberEdits(EditBase):
+    def add_member(self, user_id: UserId, group: object, *, until: datetime | None = None) -> None:
+        """Assign a user to a group, or add them to a team."""
+        until = dates.checked(until)
+        id, entry = self._membership(user_id, group)
+        self._draft.edit_user(id).put(entry, until)
+
+    def remove_member(self, user_id: UserId, group: object) -> None:
+        """Take a user out of a group that they were assigned to, or out of a team."""
+        id, entry = self._membership(user_id, group)
+        self._draft.edit_user(id).drop(entry)
+
+    def forget_user(self, user_id: UserId) -> None:
+        """Remove every membership, rule and level entry that names a user."""
+        draft = self._draft
+        rights.to_change_memberships(self._authority)
+        id = names.stored_user(user_id)
+        draft.read_ahead([id])
+        draft.edited_users[id] = NOBODY.copy()
+        draft.regrouped_users.add(id)
+        draft.forgotten_users.add(id)
+
+    def _membership(self, user_id: UserId, group: object) -> tuple[str, Entry]:
+        draft = self._draft
+        if (team := self._team(group)) is not None:
+            rights.to_change_a_teams_members(self._authority, team.name)
+            return names.stored_user(user_id), Entry("team", team.name)
+        rights.to_change_memberships(self._authority)
+        id, entry = names.stored_user(user_id), Entry("group", self._group(group))
+        draft.regrouped_users.add(id)
+        return id, entry

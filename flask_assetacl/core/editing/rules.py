@@ -1,0 +1,93 @@
+"""The operations of an edit on rules."""
+
+from __future__ import annotations
+
+from datetime import datetime
+
+from ..checking.locating import locate_key, resource_named
+from ..delegation import rights, safeguards
+from ..model import dates, names
+from ..model.errors import PolicyError, UsageError
+from ..model.names import ADMIN, ROOT, UserId
+from ..model.records import Entry, Team
+from .base import EditBase
+
+
+class RuleEdits(EditBase):
+    def allow(
+        self, subject: object, action: str, asset: object = ROOT, *, until: datetime | None = None
+    ) -> None:
+        """Allow an action to a group, to "user:<id>" or to a team, on an asset or an object."""
+        self._set_rule(subject, action, asset, True, dates.checked(until))
+
+    def deny(
+        self, subject: str, action: str, asset: object = ROOT, *, until: datetime | None = None
+    ) -> None:
+        """Deny an action there and on everything below, whatever else allows it."""
+        self._set_rule(subject, action, asset, False, dates.checked(until))
+
+    def inherit(self, subject: object, action: str, asset: object = ROOT) -> None:
+        """Remove a rule."""
+        self._set_rule(subject, action, asset, None, None)
+
+    def remove_access(self, user_id: UserId, under: object) -> None:
+        """Drop a user's allows and team memberships on an asset or object and below it."""
+        draft, authority = self._draft, self._authority
+        id, top = names.stored_user(user_id), self._asset_name(under, ADMIN)
+        user = draft.user(id)
+        entries = [Entry("team", name) for name in sorted(user.teams)]
+        for name, rules in user.rules.items():
+            entries += (Entry("asset", name, action) for action in rules if rules[action])
+        entries = [entry for entry in entries if self._is_within(entry.target, top)]
+        rights.to_remove_access(authority, id, entries)
+        for entry in entries:
+            draft.edit_user(id).drop(entry)
+
+    def _set_rule(
+        self,
+        subject: object,
+        action: str,
+        asset: object,
+        allowed: bool | None,
+        until: datetime | None,
+    ) -> None:
+        draft, authority = self._draft, self._authority
+        name, action = self._asset_name(asset, ADMIN), names.action_name(action)
+        holder = self._team(subject) or names.subject_user(subject)
+        if holder is None:
+            rights.to_change_an_asset(authority, name)
+            group = self._group(subject)
+            if until is not None:
+                raise PolicyError(
+                    f"A rule for the group {group!r} cannot end. "
+                    "Put the date on its members, or on a rule for a user or a team."
+                )
+            draft.set_group_rule(group, name, action, allowed)
+            return
+        entry = Entry("asset", name, action)
+        rights.to_change_a_personal_rule(authority, action, name)
+        if isinstance(holder, Team):
+            if allowed is False:
+                raise PolicyError("A team can only be allowed things. Deny a user or a group.")
+            if allowed and name in draft.model.ranking_assets():
+                raise safeguards.no_team_ranks(name)
+        else:
+            rights.to_lift_a_personal_deny(authority, holder, entry, allowed, until)
+        draft.set_user_rule(holder, entry, allowed, until)
+
+    def _is_within(self, name: str, top: str) -> bool:
+        """A mirrored object stands both where its row says and where its asset does."""
+        model, resources = self._draft.model, self._authority.resources
+        if top in (name, ROOT) or (model.in_tree(name) and top in model.ancestry(name)):
+            return True
+        if (resource := resource_named(model, resources, name)) is None:
+            if not resources.prefixes and not model.in_tree(name):
+                raise UsageError(
+                    "This user has access to objects, and only their classes say where they are. "
+                    "Open the edit with acl.edit."
+                )
+            return False
+        key = name[len(resource.prefix) :]
+        place = locate_key(model, resources, resource, key, self._authority.rows)
+        above = model.ancestry(place.anchor) if place.anchor else ()
+        return top in (*(link.name for link in place.chain), *above)
