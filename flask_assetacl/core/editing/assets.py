@@ -51,7 +51,7 @@ class AssetEdits(EditBase):
         rights.to_remove_assets(self._authority, doomed)
         if below and not cascade:
             raise PolicyError(
-                f"The asset {name!r} has {self._listing(below, 'assets')} below it. "
+                f"The asset {name!r} has {self._asset_listing(below)} below it. "
                 "Remove those first, or cascade."
             )
         if not cascade and self._with_a_deny([name]):
@@ -84,7 +84,7 @@ class AssetEdits(EditBase):
         levelled = {each for each in below if self._stored(each).level is not None}
         if locked := levelled | self._with_a_deny(below):
             raise PolicyError(
-                f"Below {name!r} are assets with a deny or a level: {self._listing(locked)}. "
+                f"Below {name!r}, a deny or a level is on {self._asset_listing(locked)}. "
                 "Their rows may live on, so forget or move those first."
             )
         if is_object:

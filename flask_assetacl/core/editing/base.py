@@ -10,6 +10,7 @@ from ..delegation.authority import Authority
 from ..drafts.draft import Draft
 from ..model import names
 from ..model.errors import PolicyError, UsageError, listing, not_found
+from ..model.names import ADMIN, ROOT
 from ..model.records import BARE, Asset, Team
 
 
@@ -89,8 +90,15 @@ class EditBase:
     def _not_found(self, kind: str, name: object, known: Collection[str]) -> PolicyError:
         return not_found(kind, name, known if self._authority.may_know_all else ())
 
-    def _listing(self, found: Collection[object], what: str = "") -> str:
+    def _listing(self, found: Collection[object]) -> str:
         """Name a few, or for an actor who may not know of them all, only count them."""
         if not self._authority.may_know_all:
-            return f"{what} ({len(found):,})".lstrip()
+            return f"({len(found):,})"
         return listing(each.name if isinstance(each, Team) else str(each) for each in found)
+
+    def _asset_listing(self, assets: Collection[str]) -> str:
+        """Name the assets only to an actor who administers each."""
+        in_tree = self._draft.model.in_tree
+        if all(self._authority.holds(ADMIN, name if in_tree(name) else ROOT) for name in assets):
+            return listing(assets)
+        return f"assets ({len(assets):,})"

@@ -109,7 +109,7 @@ class GroupEdits(EditBase):
         carriers = [name for name, asset in model.assets.items() if asset.level == id]
         if carriers and not cascade:
             raise PolicyError(
-                f"The level {model.levels[id].name!r} is on {self._listing(carriers, 'assets')}. "
+                f"The level {model.levels[id].name!r} is on {self._asset_listing(carriers)}. "
                 "Give those another level first, or cascade."
             )
         for name in carriers:
