@@ -7,7 +7,6 @@ import threading
 import weakref
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from time import monotonic
 from typing import Any, TypeVar
 
@@ -18,9 +17,9 @@ from sqlalchemy.pool import StaticPool
 from ...core.checking.lookup import Selection
 from ...core.model.errors import UsageError
 from ...core.model.locks import WorkerLock
-from ...core.model.records import User
+from ...core.model.records import Users
 from . import connections, reading, schema
-from .reading import Snapshot
+from .snapshots import Snapshot
 from .sessions import Lender, Loan
 
 T = TypeVar("T")
@@ -69,7 +68,7 @@ class Database:
         moment = now if loan is None else loan.moment
         if snapshot.checked_at > moment:
             return True
-        if self._stamp(loan) != [(snapshot.token, snapshot.schema)]:
+        if self._stamp(loan) != [snapshot.stamp[1:]]:
             return False
         snapshot.checked_at = moment
         return True
@@ -98,22 +97,29 @@ class Database:
         """Let no allowance for staleness hide an edit that this worker has just made."""
         self._expired_at = monotonic()
 
-    def read(self, wanted: Selection, loan: Loan | None) -> tuple[Snapshot, dict[str, User]]:
+    def read(self, wanted: Selection, loan: Loan | None) -> tuple[Snapshot, Users]:
         moment = monotonic() if loan is None else loan.moment
 
-        def read_on(connection: sa.Connection) -> tuple[Snapshot, dict[str, User]]:
+        def read_on(connection: sa.Connection) -> tuple[Snapshot, Users]:
             was_editing = connections.is_editing(connection)
             snapshot, users = reading.read(connection, self.snapshot, wanted)
             if was_editing or connections.is_editing(connection):
-                return replace(snapshot, users={}), users
-            snapshot.checked_at = max(snapshot.checked_at, moment)
-            known = self.snapshot
-            # A lower revision is an older view, unless it is the later one: then it is a restore.
-            if known is None or known.revision < snapshot.revision or known.checked_at <= moment:
-                self.snapshot = snapshot
+                return snapshot, users
+            if wanted.kind == "user":
+                snapshot.remember(wanted.names, users)
+            self.keep(snapshot, moment)
             return snapshot, users
 
         return self.run(read_on, loan)
+
+    def keep(self, snapshot: Snapshot, moment: float) -> None:
+        """Keep a committed revision that held every edit made by `moment`, unless ours is newer."""
+        snapshot.checked_at = max(snapshot.checked_at, moment)
+        known = self.snapshot
+        is_newer = known is None or known.stamp.revision < snapshot.stamp.revision
+        # A lower revision is an older view, unless it is the later one: then it is a restore.
+        if known is None or is_newer or known.checked_at <= moment:
+            self.snapshot = snapshot
 
     def first_column(self, query: str) -> list[Any]:
         return self.run(lambda c: [row[0] for row in c.exec_driver_sql(query).fetchall()], None)
@@ -126,7 +132,7 @@ class Database:
                     return query(loan.connection)
                 except DBAPIError as error:
                     # An error page may check rights before the app has rolled back.
-                    if not _is_in_failed_transaction(error):
+                    if not (_is_in_failed_transaction(error) or _predates_our_table(error)):
                         raise
             return connections.once_more_if_dropped(lambda: self._run_once(query))
 
@@ -163,6 +169,11 @@ class Database:
 def _is_watched_or_busy(engine: sa.Engine) -> bool:
     is_logged = engine.logger.isEnabledFor(logging.INFO)
     return is_logged or getattr(engine, "_has_events", True) or connections.is_exhausted(engine)
+
+
+def _predates_our_table(error: DBAPIError) -> bool:
+    """MySQL keeps a transaction out of a table that an upgrade has made since it began."""
+    return getattr(error.orig, "args", ())[:1] == (1412,)
 
 
 def _is_in_failed_transaction(error: DBAPIError) -> bool:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 import sys
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import UTC
 from typing import Any
 
 from ...core.checking.index import Index
@@ -14,10 +13,9 @@ from ...core.drafts import changes
 from ...core.model.errors import PolicyError, brief
 from ...core.model.layered import changed_keys
 from ...core.model.names import ROOT
-from ...core.model.records import NO_RULES, Asset, Level, Model, Settings, User
+from ...core.model.records import NO_RULES, Asset, Level, Model, Settings
 
 Entry = tuple[str, str, str | None]
-Grant = tuple[str, str, str, str, int]
 
 # Each kind of entry, with its keys and their types. Whatever else is stored might be a limit on
 # access that this release would overlook, and erase with its next edit.
@@ -78,9 +76,7 @@ def index_from(base: Index | None, entries: Sequence[Entry]) -> Index:
         for kind, name, text in entries:
             _apply(model, kind, name, _definition(kind, name, text))
         _check_settings(model)
-        if base is None:
-            return Index(model)
-        return base.updated(model)
+        return Index(model) if base is None else base.updated(model)
     except _Unreadable:
         raise
     except (LookupError, TypeError, ValueError) as error:
@@ -140,7 +136,7 @@ def _apply(model: Model, kind: str, name: str, value: Any) -> None:
     if kind == "settings":
         model.settings = Settings(**value)
         return
-    key = _level_id(name) if kind == "level" else name
+    key = level_id(name) if kind == "level" else name
     section: dict[Any, Any] = getattr(model, f"{kind}s")
     if value is None:
         section.pop(key, None)
@@ -154,43 +150,7 @@ def _apply(model: Model, kind: str, name: str, value: Any) -> None:
         section[key] = reader.read_action(value)
 
 
-def _level_id(text: str) -> int:
+def level_id(text: str) -> int:
     if not text.isdecimal() or str(int(text)) != text:
         raise unknown(f"the level id {brief(text)}")
     return int(text)
-
-
-def grants_of(id: str, user: User) -> set[Grant]:
-    return {
-        *((id, "group", group, "", 1) for group in user.groups),
-        *((id, "level", str(level), "", 1) for level in user.levels),
-        *(
-            (id, "asset", asset, action, int(allowed))
-            for asset, rules in user.rules.items()
-            for action, allowed in rules.items()
-        ),
-    }
-
-
-def users_from(model: Model, grants: Iterable[Grant]) -> dict[str, User]:
-    users: dict[str, User] = {}
-    for id, kind, target, action, allowed in grants:
-        user = users.get(id) or users.setdefault(id, User())
-        if kind == "asset" and action and allowed in (0, 1):
-            user.rules.setdefault(target, {})[action] = allowed == 1
-        elif kind not in ("group", "level") or action or allowed != 1:
-            row = f"kind {brief(kind)}, action {brief(action)} and allowed = {brief(allowed)}"
-            raise unknown(f"a grant to user {brief(id)} with {row}")
-        elif kind == "group" and target in model.groups:
-            user.groups |= {target}
-        elif kind == "level" and _level_id(target) in model.levels:
-            user.levels |= {int(target)}
-        else:
-            raise damaged(f"user {brief(id)} has the missing {kind} {brief(target)}")
-    return users
-
-
-def change_from(row: Any) -> changes.Change:
-    id, _, at, actor, kind, name, subject, action, old, new = row
-    sides = from_json(old), from_json(new)
-    return changes.Change(id, at.replace(tzinfo=UTC), actor, kind, name, subject, action, *sides)

@@ -16,7 +16,7 @@ from ...core.drafts.changes import Change
 from ...core.model.errors import UsageError, brief
 from . import connections
 from .database import Database
-from .reading import Snapshot
+from .snapshots import Snapshot
 
 _PENDING = "assetacl_pending"
 

@@ -2,173 +2,168 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from functools import cache
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import partial
+from operator import itemgetter
 from typing import Any, TypeVar
 
 import sqlalchemy as sa
 
-from ...core.checking.index import Index
-from ...core.checking.lookup import Selection
+from ...core.checking.lookup import EVERYONE, Selection, select_users
 from ...core.model.names import is_storable
-from ...core.model.records import Model, User
-from . import encoding, schema
-from .tables import Name, changes, entries, grants, state, version
+from ...core.model.records import NO_USERS, Subject, Team, Users
+from . import encoding, gathering, schema, statements
+from .replaying import Line, replay
+from .snapshots import Snapshot, Stamp
+from .statements import Select, latest
+from .subjects import TEAM_RULE, records_from, subject_of
+from .tables import MYSQL
 
 T = TypeVar("T")
-# SQLAlchemy 2.0 and 2.1 type its columns differently.
-Select = Any
 
-CACHED_GRANTS = 20_000
-NO_USERS = Selection("user")
+NO_RECORDS = Selection("user")
 
 _BATCH = 500
-_NO_NAME = sa.literal_column("''", Name)
-_NO_TEXT = sa.literal_column("''", sa.Text)
-_ZERO = sa.literal_column("0", sa.BigInteger)
-_NAMES = sa.bindparam("names", expanding=True, type_=Name)
-
-
-def _part(tag: str, *columns: Any) -> Select:
-    """Every part has a tag, a grant's columns and a text, so that they can be one statement."""
-    return sa.select(sa.literal_column(f"'{tag}'").label("part"), *columns)
-
-
-def _marker(tag: str, text: Any, number: Any) -> Select:
-    return _part(tag, _NO_NAME, sa.literal_column("''"), _NO_NAME, _NO_NAME, number, text)
-
-
-_STATE = _marker("state", state.c.token, state.c.revision).where(state.c.id == 1)
-_VERSION = _marker("version", version.c.version_num, _ZERO)
-_BASE = _marker("base", changes.c.token, _ZERO).where(changes.c.id == sa.bindparam("since"))
-_ENTRIES = _part(
-    "entry", _NO_NAME, entries.c.kind, entries.c.name, _NO_NAME, _ZERO, entries.c.definition
-)
-_ALL_ENTRIES = _ENTRIES.where(entries.c.definition.is_not(None))
-_NEWER_ENTRIES = _ENTRIES.where(entries.c.revision > sa.bindparam("since"))
-_GRANTS = _part("grant", *grants.c, _NO_TEXT)
-
-
-@dataclass(slots=True)
-class Snapshot:
-    """The shared policy at one revision, and some users as they were then."""
-
-    revision: int
-    token: str
-    schema: str
-    index: Index
-    checked_at: float = float("-inf")
-    users: dict[str, User] = field(default_factory=dict)
-    _weight: int = 0
-
-    def remember(self, id: str, user: User) -> None:
-        weight = 1 + len(user.groups) + len(user.levels) + len(user.rules)
-        if self._weight + weight > CACHED_GRANTS:
-            # Reading a user again costs one query, as checking the token does.
-            self.users, self._weight = {}, 0
-        self.users[id] = user
-        self._weight += weight
+# Drivers limit the parameters of one statement.
+_MOST_NAMES = 10_000
 
 
 def read(
-    connection: sa.Connection, base: Snapshot | None, wanted: Selection, *, locked: bool = False
-) -> tuple[Snapshot, dict[str, User]]:
-    """Bring `base` up to date and read some users.
+    connection: sa.Connection, base: Snapshot | None, wanted: Selection
+) -> tuple[Snapshot, Users]:
+    """Bring `base` up to date and read some records.
 
-    Without the write lock this is one statement, which every database answers from one moment.
+    This is one statement, which every database answers from one moment.
     """
-    names = [name for name in wanted.names if is_storable(name)]
-    values = {"since": base.revision if base else 0, "names": names}
-    parts = _parts(base is not None, None if locked or not _is_any(wanted, names) else wanted.kind)
-    if locked:
+    asked = wanted if len(wanted.names) <= _MOST_NAMES else EVERYONE
+    snapshot, records = _read(connection, base, base.stamp.schema if base else None, asked)
+    return snapshot, select_users(records, wanted)
+
+
+def find_subjects(connection: sa.Connection, wanted: Selection) -> tuple[str | None, set[Subject]]:
+    """Return whose records name some things, and the token of that moment."""
+    if len(names := _split(wanted.names)[0]) > _MOST_NAMES:
+        return None, set()
+    query = statements.subjects_naming_with_token(wanted.kind)
+    rows = connection.execute(query, {"names": names}).all()
+    subjects = {subject_of(name, kind) for _, name, kind in rows if name is not None}
+    return rows[0].token if rows else None, subjects
+
+
+def catch_up_locked(connection: sa.Connection, base: Snapshot | None) -> tuple[Snapshot, int]:
+    """While holding the write lock, return the policy and the highest level id ever used."""
+    rows = connection.execute(latest(statements.STAMP)).all()
+    if base is not None and [row[:3] for row in rows] == [base.stamp]:
+        return base, rows[0].last_level_id
+    in_parts = connection.dialect.name in MYSQL
+    snapshot, _ = _read(connection, base, None, NO_RECORDS, in_parts=in_parts)
+    return snapshot, rows[0].last_level_id
+
+
+def _read(
+    connection: sa.Connection,
+    base: Snapshot | None,
+    expected_schema: str | None,
+    wanted: Selection,
+    *,
+    in_parts: bool = False,
+) -> tuple[Snapshot, Users]:
+    since = base.stamp.revision if base else 0
+    names, teams = _split(wanted.names)
+    values = {"since": since, "last": since + statements.MOST_LOG_LINES}
+    parts = [statements.NEWER_ENTRIES, statements.BASE] if base else [statements.ALL_ENTRIES]
+    parts += statements.STATE, statements.VERSION
+    if base is not None and base.records:
+        parts.append(statements.NEWER_LOG)
+    if kinds := [wanted.kind] * bool(names or wanted.kind == "all") + [TEAM_RULE] * bool(teams):
+        expected_schema = expected_schema or schema.read_version(connection)
+        parts += (statements.grants_for(expected_schema, kind) for kind in kinds)
+    if in_parts:
         rows = [row for part in parts for row in connection.execute(latest(part), values)]
     else:
-        rows = list(connection.execute(_union(parts), values))
+        query = statements.union(tuple(parts))
+        rows = list(connection.execute(query, {**values, "names": names, "teams": teams}))
 
-    found_grants: list[Any] = []
-    found_entries: list[encoding.Entry] = []
-    markers: dict[str, tuple[str, int]] = {}
-    for part, user_id, kind, name, action, number, text in rows:
-        if part == "grant":
-            found_grants.append((user_id, kind, name, action, number))
-        elif part == "entry":
-            found_entries.append((kind, name, text))
-        elif markers.setdefault(part, (text, int(number))) != (text, number):
-            raise encoding.damaged(f"assetacl_{part} has several rows")
-    stored_schema = schema.require_current(markers["version"][0] if "version" in markers else None)
-    if "state" not in markers:
+    found: dict[str, list[Any]] = {}
+    for row in rows:
+        found.setdefault(row[0], []).append(row[1:])
+    stamp = _stamp_in(found)
+    if kinds and stamp.schema != expected_schema:
+        # What was read may lack its end dates.
+        return _read(connection, None, stamp.schema, wanted)
+    if (snapshot := _advanced(base, stamp, found)) is None:
+        is_older_view = base is not None and stamp.revision < since
+        earlier = base.at_or_before(stamp.revision) if base and is_older_view else None
+        return _read(connection, earlier, stamp.schema, wanted, in_parts=in_parts)
+    return snapshot, records_from(snapshot.index.model, found.get("grant", ()))
+
+
+def _advanced(base: Snapshot | None, stamp: Stamp, found: dict[str, list[Any]]) -> Snapshot | None:
+    """Return None if `base` is not in the history of what was read, as after a restore."""
+    entries = [(kind, name, text) for _, kind, name, _, _, text in found.get("entry", ())]
+    if base is None:
+        return Snapshot(stamp, encoding.index_from(None, entries))
+    if stamp == base.stamp:
+        return base
+    steps = stamp.revision - base.stamp.revision
+    if steps <= 0 or _marker(found, "base")[0] != base.stamp.token:
+        return None
+    log = [
+        Line._make((*row[:4], row[5])) for row in sorted(found.get("log", ()), key=itemgetter(4))
+    ]
+    revise = partial(replay, log) if len(log) == steps else None
+    return base.followed_by(stamp, encoding.index_from(base.index, entries), revise)
+
+
+def _stamp_in(found: dict[str, list[Any]]) -> Stamp:
+    stored_schema = schema.require_known(_marker(found, "version")[0])
+    token, revision = _marker(found, "state")
+    if token is None:
         raise encoding.damaged("assetacl_state is empty")
-    token, revision = markers["state"]
-
-    if base is not None and (token, stored_schema) == (base.token, base.schema):
-        snapshot = base
-    elif base is not None and markers.get("base") != (base.token, 0):
-        # What we hold is not in this database's history: it was restored from a backup.
-        return read(connection, None, wanted, locked=locked)
-    else:
-        index = encoding.index_from(base.index if base else None, found_entries)
-        snapshot = Snapshot(revision, token, stored_schema, index)
-    model = snapshot.index.model
-    if locked:
-        return snapshot, read_locked_users(connection, model, wanted)
-    return snapshot, encoding.users_from(model, found_grants)
+    return Stamp(revision, token, stored_schema)
 
 
-def read_locked_users(
-    connection: sa.Connection, model: Model, wanted: Selection
-) -> dict[str, User]:
-    """Read users while holding the write lock, when several statements see the same data."""
+def _marker(found: dict[str, list[Any]], part: str) -> tuple[str | None, int]:
+    rows = found.get(part, ())
+    if len(rows) > 1:
+        raise encoding.damaged(f"assetacl_{part} has several rows")
+    return (rows[0][5], int(rows[0][4])) if rows else (None, 0)
 
-    def rows(statement: Select, names: Sequence[str]) -> Iterator[Any]:
+
+def _split(wanted: Collection[Subject]) -> tuple[list[str], list[str]]:
+    """Set the teams apart, and leave out what no row can hold."""
+    names = [name for name in wanted if isinstance(name, str) and is_storable(name)]
+    return names, [t.name for t in wanted if isinstance(t, Team) and is_storable(t.name)]
+
+
+def read_locked(connection: sa.Connection, snapshot: Snapshot, wanted: Selection) -> Users:
+    """Read records while holding the write lock, when several statements see the same data."""
+
+    def rows(statement: Select, parameter: str, names: Sequence[str]) -> Iterator[Any]:
         for batch in batches(names):
-            yield from connection.execute(latest(statement), {"names": batch})
+            yield from connection.execute(latest(statement), {parameter: batch})
 
+    def records(found: Iterable[Any]) -> Users:
+        return records_from(snapshot.index.model, (row[1:] for row in found))
+
+    grants_for = partial(statements.grants_for, snapshot.stamp.schema)
     if wanted.kind == "all":
-        found = list(connection.execute(latest(_GRANTS)))
-    else:
-        ids = [name for name in wanted.names if is_storable(name)]
-        if wanted.kind != "user":
-            ids = sorted({row.user_id for row in rows(_ids_naming(wanted.kind), ids)})
-        found = list(rows(_grants_for("user"), ids))
-    return encoding.users_from(model, (row[1:6] for row in found))
+        return records(connection.execute(latest(grants_for("all"))))
+    subjects: Collection[Subject] = wanted.names
+    if wanted.kind != "user":
+        naming = rows(statements.subjects_naming(wanted.kind), "names", _split(wanted.names)[0])
+        subjects = {subject_of(name, kind) for name, kind in naming}
+    known, missing = gathering.recall(snapshot, subjects, with_teams=False)
+    if not missing:
+        return known or NO_USERS
+    ids, teams = _split(missing)
+    found = records(
+        [*rows(grants_for("user"), "names", ids), *rows(grants_for(TEAM_RULE), "teams", teams)]
+    )
+    if wanted.kind == "user":
+        snapshot.remember(missing, found)
+    return {**known, **found}
 
 
 def batches(items: Sequence[T]) -> Iterator[Sequence[T]]:
     return (items[start : start + _BATCH] for start in range(0, len(items), _BATCH))
-
-
-def _is_any(wanted: Selection, names: list[str]) -> bool:
-    return wanted.kind == "all" or bool(names)
-
-
-@cache
-def _parts(has_base: bool, user_kind: str | None) -> tuple[Select, ...]:
-    shared = (_NEWER_ENTRIES, _BASE) if has_base else (_ALL_ENTRIES,)
-    return (*shared, _STATE, _VERSION, *([_grants_for(user_kind)] if user_kind else []))
-
-
-@cache
-def _union(parts: tuple[Select, ...]) -> sa.Executable:
-    return sa.union_all(*parts)
-
-
-@cache
-def latest(statement: Select) -> Select:
-    """In the app's own MySQL transaction, only a locking read sees past that one's snapshot."""
-    for dialect in ("mysql", "mariadb"):
-        statement = statement.suffix_with("LOCK IN SHARE MODE", dialect=dialect)
-    return statement
-
-
-@cache
-def _ids_naming(kind: str) -> Select:
-    naming = grants.alias("naming")
-    return sa.select(naming.c.user_id).where(naming.c.kind == kind, naming.c.target.in_(_NAMES))
-
-
-@cache
-def _grants_for(kind: str) -> Select:
-    if kind == "all":
-        return _GRANTS
-    return _GRANTS.where(grants.c.user_id.in_(_NAMES if kind == "user" else _ids_naming(kind)))

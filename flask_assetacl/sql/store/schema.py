@@ -14,8 +14,9 @@ from ...core.model.locks import WorkerLock
 from . import tables
 from .connections import write_transaction
 
-VERSIONS = ("0001",)
+VERSIONS = ("0001", "0002")
 
+_CURE = "Run `flask acl upgrade`, or store.upgrade()."
 _POSTGRESQL_LOCK = int.from_bytes(b"assetacl")
 # Alembic keeps the running migration in a module global.
 _alembic_lock = WorkerLock()
@@ -26,7 +27,7 @@ def include_name(name: str | None, type_: str, parent_names: Any) -> bool:
     return not (type_ == "table" and name is not None and name.startswith(tables.PREFIX))
 
 
-def upgrade(engine: sa.Engine) -> None:
+def upgrade(engine: sa.Engine, version: str = "head") -> None:
     from alembic import command
     from alembic.config import Config
 
@@ -41,9 +42,11 @@ def upgrade(engine: sa.Engine) -> None:
         elif is_mysql and not connection.scalar(sa.func.get_lock(lock, 600)):
             raise UsageError("Another upgrade has been running for ten minutes. Try again later.")
         try:
-            _refuse_newer(_stored_version(connection))
+            _refuse_newer(stored := _stored_version(connection))
+            if stored in (None, tables.FIRST_SCHEMA):
+                _refuse_leftovers(connection)
             config.attributes["connection"] = connection
-            command.upgrade(config, "head")
+            command.upgrade(config, version)
             if is_mysql:
                 # This lock is not the transaction's: the next to take it must see our work.
                 connection.exec_driver_sql("COMMIT")
@@ -58,17 +61,29 @@ def _mysql_lock_name(connection: sa.Connection) -> str:
     return f"assetacl:{hashlib.sha256(database.encode()).hexdigest()[:40]}"
 
 
-def check(connection: sa.Connection) -> None:
-    """Raise `UsageError`, saying what to run, unless the tables exist and are current."""
-    require_current(_stored_version(connection))
+def check(connection: sa.Connection) -> str:
+    """Return the schema's version, or raise `UsageError`, saying what to run."""
+    return require_known(_stored_version(connection))
 
 
-def require_current(stored: str | None) -> str:
+def read_version(connection: sa.Connection) -> str:
+    return require_known(connection.scalar(sa.select(tables.version.c.version_num)))
+
+
+def require_known(stored: str | None) -> str:
     _refuse_newer(stored)
-    if stored is None or stored != VERSIONS[-1]:
-        problem = "has no flask-assetacl tables" if stored is None else "has an older schema"
-        raise UsageError(f"The database {problem}. Run `flask acl upgrade`, or store.upgrade().")
+    if stored is None:
+        raise UsageError(f"The database has no flask-assetacl tables. {_CURE}")
     return stored
+
+
+def _refuse_leftovers(connection: sa.Connection) -> None:
+    ends = tables.ends
+    if sa.inspect(connection).has_table(ends.name) and connection.scalar(ends.select().limit(1)):
+        raise UsageError(
+            f"{ends.name} holds dates from before the other tables were restored, which would "
+            "end the wrong grants. Drop that table, then upgrade again."
+        )
 
 
 def _stored_version(connection: sa.Connection) -> str | None:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack, contextmanager
-from typing import Any, Protocol
+from functools import partial
+from time import monotonic
+from typing import Any, Protocol, TypeVar
 from weakref import WeakKeyDictionary
 
 import sqlalchemy as sa
@@ -15,12 +17,14 @@ from ...core.drafts.changes import Change
 from ...core.drafts.draft import Transaction
 from ...core.editing.store import Store
 from ...core.model.errors import UsageError, brief
-from ...core.model.records import NOBODY, User, Users
-from . import connections, encoding, joining, reading, schema
+from ...core.model.records import Subject, Team, Users
+from . import connections, gathering, joining, log, reading, schema
 from .database import Database
 from .sessions import Lender, Loan
-from .tables import changes
-from .writing import SQLTransaction, history
+from .snapshots import Snapshot
+from .writing import SQLTransaction
+
+T = TypeVar("T")
 
 
 class HasEngine(Protocol):
@@ -59,60 +63,66 @@ class SQLStore(Store):
         return known or self._databases.setdefault(engine, Database(engine, self._lender))
 
     def _look_up(self, user_id: str | None, teams: Collection[str] = ()) -> tuple[Index, Users]:
-        index, user = self._look_up_user(user_id)
-        return index, {user_id or "": user}
-
-    def _history(self, kinds: Collection[str]) -> list[Change]:
-        return [encoding.change_from(row) for row in self._rows(history(kinds))]
-
-    def _look_up_user(self, user_id: str | None) -> tuple[Index, User]:
-        database = self._database()
-        is_provisional = joining.current(database) is not None
-        loan = None if is_provisional else database.borrow(about=(user_id,))
-        if (snapshot := database.snapshot) is not None and not is_provisional:
-            user = NOBODY if user_id is None else snapshot.users.get(user_id)
-            if user is not None and database.is_current(snapshot, self._max_staleness, loan):
-                return snapshot.index, user
-        wanted = Selection("user", () if user_id is None else (user_id,))
-        snapshot, users = self._read_snapshot(database, wanted, loan)
-        if user_id is None:
-            return snapshot.index, NOBODY
-        user = users.get(user_id, NOBODY)
-        snapshot.remember(user_id, user)
-        return snapshot.index, user
+        subjects: list[Subject] = [] if user_id is None else [user_id]
+        subjects += map(Team, teams)
+        snapshot, records = self._gather(subjects, self._max_staleness, about=(user_id,))
+        return snapshot.index, records
 
     def _read(self, wanted: Selection) -> tuple[Index, Users]:
+        if wanted.kind == "user":
+            snapshot, users = self._gather(wanted.names, 0, about=None)
+            return snapshot.index, users
+        if wanted.kind in ("asset", "team") and not self._is_provisional():
+            # Whoever shares in one document may have thousands of other grants, held already.
+            token, subjects = self._ask(lambda c: reading.find_subjects(c, wanted))
+            snapshot, users = self._gather(subjects, 0, about=None)
+            if snapshot.stamp.token == token:
+                return snapshot.index, users
         database = self._database()
-        wanted = wanted._replace(names=[name for name in wanted.names if isinstance(name, str)])
-        snapshot, users = self._read_snapshot(database, wanted, database.borrow())
-        return snapshot.index, dict(users.items())
+        snapshot, users = self._read_snapshot(database, database.borrow(), wanted)
+        return snapshot.index, users
+
+    def _gather(
+        self, subjects: Collection[Subject], max_staleness: float, about: object
+    ) -> tuple[Snapshot, Users]:
+        """Return these records, and if it is `about` one person, those of their teams too."""
+        database, with_teams = self._database(), about is not None
+        is_provisional = joining.current(database) is not None
+        loan = None if is_provisional else database.borrow(about)
+        missing = subjects
+        if (snapshot := database.snapshot) is not None and not is_provisional:
+            found, missing = gathering.recall(snapshot, subjects, with_teams)
+            if not missing and database.is_current(snapshot, max_staleness, loan):
+                return snapshot, found
+        read = partial(self._read_snapshot, database, loan)
+        return gathering.gather(read, subjects, with_teams, missing)
 
     def _read_snapshot(
-        self, database: Database, wanted: Selection, loan: Loan | None
-    ) -> tuple[reading.Snapshot, dict[str, User]]:
+        self, database: Database, loan: Loan | None, wanted: Selection
+    ) -> tuple[Snapshot, Users]:
         if (joined := joining.current(database)) is None:
             return database.read(wanted, loan)
         base = joined.snapshot or database.snapshot
-        joined.snapshot, users = reading.read(joined.connection, base, wanted, locked=True)
-        return joined.snapshot, users
+        joined.snapshot, _ = reading.catch_up_locked(joined.connection, base)
+        return joined.snapshot, reading.read_locked(joined.connection, joined.snapshot, wanted)
 
     def _is_provisional(self) -> bool:
         return joining.current(self._database()) is not None
 
     def _changes(self, limit: int, before: int | None) -> list[Change]:
-        query = sa.select(changes).order_by(changes.c.id.desc()).limit(limit)
-        if before is not None:
-            query = query.where(changes.c.id < sa.literal(before, sa.BigInteger))
-        return [encoding.change_from(row) for row in self._rows(query)]
+        return self._ask(lambda connection: log.page(connection, limit, before))
 
     def _added_at(self, asset: str) -> int:
-        added = changes.c.kind == "asset", changes.c.name == asset, changes.c.old_value.is_(None)
-        query = sa.select(sa.func.max(changes.c.id)).where(*added)
-        return self._rows(query)[0][0] or 0
+        return self._ask(lambda connection: log.added_at(connection, asset))
 
-    def _rows(self, query: sa.Executable) -> Sequence[Any]:
+    def _history(self, kinds: Collection[str]) -> list[Change]:
+        if (joined := joining.current(self._database())) is not None:
+            return log.history(joined.connection, kinds, None, locked=True)
+        return self._ask(lambda connection: log.history(connection, kinds, None, locked=False))
+
+    def _ask(self, query: Callable[[sa.Connection], T]) -> T:
         database = self._database()
-        return database.run(lambda connection: connection.execute(query).all(), database.borrow())
+        return database.run(query, database.borrow())
 
     def _begin(self, within: Any) -> Any:
         database = self._database()
@@ -126,7 +136,7 @@ class SQLStore(Store):
                 "for it. Pass the same within= here, or commit first."
             )
         # A first load can be long, and other writers should not wait for it.
-        base = database.snapshot or database.read(reading.NO_USERS, database.borrow())[0]
+        base = database.snapshot or database.read(reading.NO_RECORDS, database.borrow())[0]
 
         def begin() -> tuple[SQLTransaction, ExitStack]:
             with ExitStack() as stack:
@@ -139,6 +149,8 @@ class SQLStore(Store):
         with ending:
             database.snapshot = transaction.snapshot
             yield transaction
+            locked_at = monotonic()
+        database.keep(transaction.outcome(), locked_at)
         database.expire()
         self._announce(transaction.written)
 

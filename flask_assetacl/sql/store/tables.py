@@ -8,6 +8,7 @@ import sqlalchemy as sa
 
 MYSQL = ("mysql", "mariadb")
 PREFIX = "assetacl_"
+FIRST_SCHEMA = "0001"
 
 
 class Name(sa.TypeDecorator[str]):
@@ -45,7 +46,7 @@ entries = sa.Table(
     sa.Column("revision", sa.BigInteger),
 )
 
-# One user's memberships, level entries and rules.
+# One user's memberships, level entries and rules, or one team's rules.
 grants = sa.Table(
     "assetacl_grants",
     metadata,
@@ -54,6 +55,17 @@ grants = sa.Table(
     sa.Column("target", Name, primary_key=True),
     sa.Column("action", Name, primary_key=True),
     sa.Column("allowed", sa.SmallInteger),
+)
+
+# When a grant ends, in UTC. As text, which no driver or session's time zone can shift.
+ends = sa.Table(
+    "assetacl_ends",
+    metadata,
+    sa.Column("user_id", Name, primary_key=True),
+    sa.Column("kind", sa.String, primary_key=True),
+    sa.Column("target", Name, primary_key=True),
+    sa.Column("action", Name, primary_key=True),
+    sa.Column("ends_at", sa.String),
 )
 
 changes = sa.Table(
@@ -69,6 +81,14 @@ changes = sa.Table(
     sa.Column("action", Name),
     sa.Column("old_value", sa.Text),
     sa.Column("new_value", sa.Text),
+)
+
+# For whom the edit with this token was made.
+behalf = sa.Table(
+    "assetacl_behalf",
+    metadata,
+    sa.Column("token", sa.String, primary_key=True),
+    sa.Column("user_id", Name),
 )
 
 version = sa.Table("assetacl_version", metadata, sa.Column("version_num", sa.String))

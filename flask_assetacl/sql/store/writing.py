@@ -5,6 +5,7 @@ from __future__ import annotations
 import secrets
 from collections.abc import Collection, Sequence
 from contextlib import nullcontext
+from functools import cache
 from typing import Any
 
 import sqlalchemy as sa
@@ -13,22 +14,21 @@ from ...core.checking.lookup import Selection
 from ...core.drafts.changes import Change
 from ...core.drafts.draft import Result, Transaction
 from ...core.editing.store import log_lines
-from ...core.model.errors import UsageError
-from ...core.model.records import NOBODY, Team, User, Users
-from . import encoding, reading
+from ...core.model.names import is_storable
+from ...core.model.records import NOBODY, Subject, User, Users
+from . import compatibility, encoding, log, reading
 from .connections import mark_editing, require_transaction
-from .reading import Snapshot
-from .tables import changes, entries, grants, state
+from .snapshots import Snapshot, Stamp
+from .subjects import Grant, changed_grants
+from .tables import FIRST_SCHEMA, behalf, changes, ends, entries, grants, state
 
 # By its key, which MySQL's sql_safe_updates insists on.
 _UPDATE_STATE = state.update().where(state.c.id == 1)
 _LOCK = _UPDATE_STATE.values(revision=state.c.revision)
-_LAST_LEVEL_ID = sa.select(state.c.last_level_id).with_for_update()
-
-
-def history(kinds: Collection[str], name: str | None = None) -> sa.Select[Any]:
-    query = sa.select(changes).where(changes.c.kind.in_(kinds), changes.c.subject.is_(None))
-    return (query if name is None else query.where(changes.c.name == name)).order_by(changes.c.id)
+_DELETE_ENTRIES = entries.delete().where(
+    entries.c.kind == sa.bindparam("old_kind"),
+    entries.c.name.in_(sa.bindparam("names", expanding=True)),
+)
 
 
 class SQLTransaction(Transaction):
@@ -39,41 +39,49 @@ class SQLTransaction(Transaction):
         mark_editing(connection)
         self._connection = connection
         self._joined = joined
-        self._read_users: dict[str, User] = {}
-        self.snapshot, _ = reading.read(connection, base, reading.NO_USERS, locked=True)
+        self._read_users: dict[Subject, User] = {}
+        self.snapshot, self.last_level_id = reading.catch_up_locked(connection, base)
         self.index = self.snapshot.index
-        self.last_level_id = connection.execute(_LAST_LEVEL_ID).scalar_one()
         self.token = secrets.token_hex(16)
         self.written: list[Change] = []
+        self._result: Result | None = None
 
     def users(self, wanted: Selection) -> Users:
-        if wanted.kind == "team":
-            return {}
-        wanted = wanted._replace(names=[name for name in wanted.names if isinstance(name, str)])
-        users = reading.read_locked_users(self._connection, self.index.model, wanted)
+        users = reading.read_locked(self._connection, self.snapshot, wanted)
         self._read_users.update(users)
-        return dict(users.items())
+        return users
 
     def history(self, kinds: Collection[str], name: str | None = None) -> list[Change]:
-        rows = self._connection.execute(reading.latest(history(kinds, name)))
-        return [encoding.change_from(row) for row in rows]
+        if name is not None and not is_storable(name):
+            return []
+        return log.history(self._connection, kinds, name, locked=True)
 
     def write(self, result: Result, actor: str | None, on_behalf_of: str | None) -> None:
-        records = result.users.items()
-        if on_behalf_of or any(isinstance(id, Team) or u.teams or u.until for id, u in records):
-            raise UsageError("These tables hold no team, no end date and no on_behalf_of.")
-        log = log_lines(result, actor, self.snapshot.revision, None)
+        if self.snapshot.stamp.schema == FIRST_SCHEMA:
+            compatibility.require_first_schema_holds(result, on_behalf_of)
+        lines = log_lines(result, actor, self.snapshot.stamp.revision, on_behalf_of)
+        revision = lines[-1].id
         # The app may catch an error from here and still commit its own work.
         with self._connection.begin_nested() if self._joined else nullcontext():
-            self._write_entries(result, log[-1].id)
+            self._write_entries(result, revision)
             self._write_grants(result.users)
-            self._insert(changes, [self._log_row(change) for change in log])
+            self._insert(changes, [log.row_of(change, self.token) for change in lines])
+            if on_behalf_of is not None:
+                self._insert(behalf, [(self.token, on_behalf_of)])
             self._connection.execute(
-                _UPDATE_STATE.values(
-                    revision=log[-1].id, token=self.token, last_level_id=result.last_level_id
-                )
+                _UPDATE_STATE,
+                {"revision": revision, "token": self.token, "last_level_id": result.last_level_id},
             )
-        self.written = log
+        self.written, self._result = lines, result
+
+    def outcome(self) -> Snapshot:
+        """Return what the tables hold once this has committed, so that it need not be read."""
+        if (result := self._result) is None:
+            return self.snapshot
+        stamp = Stamp(self.written[-1].id, self.token, self.snapshot.stamp.schema)
+        return self.snapshot.followed_by(
+            stamp, result.index, lambda held: {s: it for s, it in result.users.items() if s in held}
+        )
 
     def _write_entries(self, result: Result, revision: int) -> None:
         changed = list(
@@ -81,32 +89,39 @@ class SQLTransaction(Transaction):
         )
         for kind in sorted({entry[0] for entry in changed}):
             for names in reading.batches([entry[1] for entry in changed if entry[0] == kind]):
-                where = entries.c.kind == kind, entries.c.name.in_(names)
-                self._connection.execute(entries.delete().where(*where))
+                self._connection.execute(_DELETE_ENTRIES, {"old_kind": kind, "names": names})
         self._insert(entries, [(*entry, revision) for entry in changed])
 
     def _write_grants(self, users: Users) -> None:
-        removed: list[encoding.Grant] = []
-        added: list[encoding.Grant] = []
-        for id, user in users.items():
-            old = encoding.grants_of(str(id), self._read_users.get(str(id), NOBODY))
-            new = encoding.grants_of(str(id), user)
-            removed += old - new
-            added += new - old
-        if removed:
-            key = list(grants.primary_key)
-            delete = grants.delete().where(*(c == sa.bindparam(f"old_{c.name}") for c in key))
-            names = [f"old_{column.name}" for column in key]
-            self._connection.execute(delete, [dict(zip(names, r, strict=False)) for r in removed])
-        self._insert(grants, sorted(added))
+        removed: list[Grant] = []
+        added: list[Grant] = []
+        for subject, record in users.items():
+            old, new = changed_grants(subject, self._read_users.get(subject, NOBODY), record)
+            removed += old
+            added += new
+        self._delete(grants, removed)
+        self._delete(ends, [grant for grant in removed if grant.ends_at])
+        self._insert(grants, sorted(grant[:5] for grant in added))
+        self._insert(ends, [(*grant[:4], grant.ends_at) for grant in added if grant.ends_at])
+
+    def _delete(self, table: sa.Table, rows: Sequence[Grant]) -> None:
+        if rows:
+            names = [f"old_{column.name}" for column in table.primary_key]
+            keys = [dict(zip(names, row, strict=False)) for row in rows]
+            self._connection.execute(_delete_by_key(table), keys)
 
     def _insert(self, table: sa.Table, rows: Sequence[tuple[Any, ...]]) -> None:
         names = table.c.keys()
         for batch in reading.batches(rows):
             values = [dict(zip(names, row, strict=True)) for row in batch]
-            self._connection.execute(table.insert(), values)
+            self._connection.execute(_insert_into(table), values)
 
-    def _log_row(self, change: Change) -> tuple[Any, ...]:
-        who = change.id, self.token, change.at.replace(tzinfo=None), change.actor
-        what = change.kind, change.name, change.subject, change.action
-        return *who, *what, encoding.to_json(change.before), encoding.to_json(change.after)
+
+@cache
+def _delete_by_key(table: sa.Table) -> sa.Delete:
+    return table.delete().where(*(c == sa.bindparam(f"old_{c.name}") for c in table.primary_key))
+
+
+@cache
+def _insert_into(table: sa.Table) -> sa.Insert:
+    return table.insert()

@@ -6,7 +6,7 @@ import sqlalchemy as sa
 from flask_assetacl import SYSTEM, PolicyError, current_identity, require_permission
 from flask_assetacl.core.checking.index import Index
 from flask_assetacl.sql import SQLStore
-from flask_assetacl.sql.store import database, reading, tables
+from flask_assetacl.sql.store import database, snapshots, tables
 from tests.support.apps import client_for, make_app, route
 from tests.support.databases import queries_on, sql_store
 from tests.support.policies import policy
@@ -127,9 +127,9 @@ def test_users_are_not_loaded_wholesale_and_their_cache_is_bounded(new_engine, m
 
     (_, few), (store, many) = peak_at_start(10), peak_at_start(5000)
     assert many < 1.5 * few
-    monkeypatch.setattr(reading, "CACHED_GRANTS", 40)
+    monkeypatch.setattr(snapshots, "CACHED_GRANTS", 220)
     assert all(store.identity(id).can("core.edit", "content") for id in range(200))
-    assert len(store._database().snapshot.users) <= 20
+    assert len(store._database().snapshot.records) <= 20
 
 
 def test_a_database_restored_from_a_backup_is_noticed(engine, app, writer):
@@ -142,7 +142,8 @@ def test_a_database_restored_from_a_backup_is_noticed(engine, app, writer):
     with engine.begin() as connection:
         for table, rows in backup.items():
             connection.execute(table.delete())
-            connection.execute(table.insert(), [dict(row) for row in rows])
+            if rows:
+                connection.execute(table.insert(), [dict(row) for row in rows])
     with writer.edit(by=SYSTEM) as tx:
         tx.add_asset("same revision, other history")
     assert status(app, "author") == 403

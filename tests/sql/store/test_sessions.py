@@ -10,7 +10,9 @@ import sqlalchemy as sa
 from flask_sqlalchemy import SQLAlchemy
 
 from flask_assetacl import SYSTEM, current_identity, require_permission
+from flask_assetacl.core.checking.index import Index
 from flask_assetacl.sql import SQLStore
+from flask_assetacl.sql.store import schema
 from tests.support.apps import User, client_for, make_app, route
 from tests.support.databases import sql_store, url_of
 from tests.support.policies import policy
@@ -158,6 +160,30 @@ def test_an_uncommitted_edit_in_the_session_reaches_no_cache(make_site, engine, 
         assert site.most_connections == (1 if reads_in_the_session else 2)
         assert contextvars.Context().run(site.status, "author") == 403
     assert site.status("author") == 403
+
+
+@pytest.mark.parametrize("kind", ["postgresql", "mariadb"])
+def test_an_older_view_reads_only_what_changed_before_it(make_site, kind, monkeypatch):
+    site = make_site(kind, "REPEATABLE READ")
+    assert site.status() == 200
+    with site.request():
+        site.revoke_elsewhere()
+        assert contextvars.Context().run(site.status) == 403
+        monkeypatch.setattr(Index, "__init__", lambda *_: pytest.fail("The policy was rebuilt."))
+        assert site.store.identity("author").can("core.create", "content")
+    assert site.status() == 403
+
+
+@pytest.mark.parametrize("kind", ["postgresql", "mariadb"])
+def test_a_transaction_that_began_before_the_upgrade_still_checks(make_site, kind, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(SQLStore, "upgrade", lambda it: schema.upgrade(it._database().engine, "0001"))
+        site = make_site(kind, "REPEATABLE READ")
+    with site.request():
+        assert site.can_edit()
+        site.writer.upgrade()
+        assert contextvars.Context().run(site.status) == 200
+        assert site.store.identity("author").can("core.create", "content")
 
 
 def test_no_check_waits_for_a_begin_immediate_listener(make_site):

@@ -6,7 +6,7 @@ import pytest
 
 from flask_assetacl import SYSTEM, PolicyError, UsageError
 from flask_assetacl.sql import SQLStore
-from flask_assetacl.sql.store.tables import entries, grants, state, version
+from flask_assetacl.sql.store.tables import ends, entries, grants, state, version
 from tests.support.databases import sql_store
 from tests.support.policies import policy
 
@@ -90,6 +90,8 @@ def test_an_entry_that_contradicts_the_rest_is_refused(new_engine, kind, name, c
         ("level", "3", "", 0),
         ("asset", "content", "core.edit", 2),
         ("ban", "content", "", 1),
+        ("team", "team.1", "", 0),
+        ("team", "team.1", "as a guest", 1),
     ],
 )
 def test_an_unknown_grant_is_refused(engine, row):
@@ -99,6 +101,25 @@ def test_an_unknown_grant_is_refused(engine, row):
         connection.execute(state.update().values(token="another"))
     assert_refused_and_kept(engine, store, UPGRADE_OR_RESTORE)
     assert store.identity("author").can("core.create", "content")
+
+
+@pytest.mark.parametrize("end", ["next week", "2030-01-31", "2030-01-31T18:00:00", ""])
+def test_an_end_that_is_no_one_moment_is_refused(new_engine, end):
+    engine = new_engine("sqlite")
+    store = sql_store(engine, policy())
+    with engine.begin() as connection:
+        connection.execute(ends.insert().values(("editor", "group", "Editor", "", end)))
+        connection.execute(state.update().values(token="another"))
+    assert_refused_and_kept(engine, store, UPGRADE_OR_RESTORE)
+
+
+def test_a_teams_deny_is_refused(new_engine):
+    engine = new_engine("sqlite")
+    store = sql_store(engine, policy(format=2, members={"editor": [{"team": "team.1"}]}))
+    with engine.begin() as connection:
+        connection.execute(grants.insert().values(("team.1", "team rule", "content", "x", 0)))
+        connection.execute(state.update().values(token="another"))
+    assert_refused_and_kept(engine, store, UPGRADE_OR_RESTORE)
 
 
 def test_a_newer_schema_is_noticed_for_a_cached_user(engine):

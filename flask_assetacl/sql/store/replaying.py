@@ -1,0 +1,75 @@
+"""Bringing held records up to date from the log, which costs what changed and not their size."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from ...core.model.names import USER_PREFIX
+from ...core.model.records import Entry, Subject, Team, User, Users
+from .encoding import from_json
+from .subjects import read_end
+
+_ABOUT_NO_RECORD = {"settings", "group", "action", "asset", "retired_asset", "retired_level"}
+
+
+class Line(NamedTuple):
+    subject: str | None
+    kind: str
+    name: str
+    action: str | None
+    new_value: str | None
+
+
+def replay(lines: Iterable[Line], records: Users) -> dict[Subject, User | None]:
+    """Return the held records that the lines change. What is not understood is read again."""
+    changed: dict[Subject, User | None] = {}
+    for line in lines:
+        subject: Subject
+        if line.kind == "team_rule":
+            subject = Team(str(line.subject))
+        elif line.subject is not None and line.subject.startswith(USER_PREFIX):
+            subject = line.subject.removeprefix(USER_PREFIX)
+        elif line.kind in ("rule", "level") or line.kind in _ABOUT_NO_RECORD:
+            continue
+        else:
+            return dict.fromkeys(records)
+        if subject in records and subject not in changed:
+            changed[subject] = records[subject].copy()
+        if (record := changed.get(subject)) is not None:
+            try:
+                _apply(line, record)
+            except (LookupError, TypeError, ValueError):
+                changed[subject] = None
+    return changed
+
+
+def _apply(line: Line, record: User) -> None:
+    side = from_json(line.new_value)
+    if line.kind == "member":
+        for group in record.groups:
+            record.drop(Entry("group", group))
+        for listed in side or ():
+            group, until = _split(listed, "group")
+            record.put(Entry("group", group), until)
+    elif line.kind == "team_member":
+        entry = Entry("team", line.name)
+        if side is None:
+            record.drop(entry)
+        else:
+            record.put(entry, None if side == "member" else read_end(side["until"]))
+    elif line.kind in ("rule", "team_rule"):
+        entry = Entry("asset", line.name, str(line.action))
+        if side is None:
+            record.drop(entry)
+        else:
+            effect, until = _split(side, "effect")
+            record.put(entry, until, {"allow": True, "deny": False}[effect])
+    else:
+        # A level, for one, is logged by its name and held by its id.
+        raise LookupError(line.kind)
+
+
+def _split(side: Any, key: str) -> tuple[str, datetime | None]:
+    return (side, None) if isinstance(side, str) else (side[key], read_end(side["until"]))

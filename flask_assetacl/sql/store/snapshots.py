@@ -1,0 +1,77 @@
+"""What a worker holds of one revision: the shared policy, and the records that it has read."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ...core.checking.index import Index
+from ...core.model.records import NOBODY, Subject, User, Users
+
+# A record counts as ten grants, which is about its share of memory.
+CACHED_GRANTS = 200_000
+_RECORD = 10
+_EARLIER_VERSIONS = 8
+
+# Given the records held, it returns those that have changed: None for one that must be read again.
+Reviser = Callable[[Users], Mapping[Subject, User | None]]
+
+
+class Stamp(NamedTuple):
+    """The token stands for one state of the tables. A revision can come back after a rollback."""
+
+    revision: int
+    token: str
+    schema: str
+
+
+@dataclass(slots=True)
+class Snapshot:
+    """Threads share `records`, which only ever gains entries. `NOBODY` marks an absent record."""
+
+    stamp: Stamp
+    index: Index
+    checked_at: float = float("-inf")
+    records: dict[Subject, User] = field(default_factory=dict)
+    _weight: int = 0
+    _earlier: tuple[tuple[Stamp, Index], ...] = ()
+
+    def remember(self, subjects: Collection[Subject], found: Users) -> None:
+        read = {subject: found.get(subject, NOBODY) for subject in subjects}
+        weight = _weight_of(read.values())
+        if read and self._weight + weight > CACHED_GRANTS:
+            self._keep_newest(CACHED_GRANTS // 2 - weight)
+        self.records.update(read)
+        self._weight += weight
+
+    def _keep_newest(self, room: int) -> None:
+        kept, weight = [], 0
+        for subject, record in reversed(self.records.copy().items()):
+            if weight + (more := _weight_of([record])) > room:
+                break
+            kept.append((subject, record))
+            weight += more
+        self.records, self._weight = dict(reversed(kept)), weight
+
+    def followed_by(self, stamp: Stamp, index: Index, revise: Reviser | None) -> Snapshot:
+        """Return a later revision. Without `revise`, it holds no records."""
+        earlier = (self.stamp, self.index), *self._earlier[: _EARLIER_VERSIONS - 1]
+        later = Snapshot(stamp, index, _earlier=earlier)
+        if revise is not None:
+            records = later.records = self.records.copy()
+            later._weight = self._weight
+            changed = revise(records)
+            later._weight -= _weight_of(records.pop(each) for each in changed if each in records)
+            known = {subject: it for subject, it in changed.items() if it is not None}
+            later.remember(known, known)
+        return later
+
+    def at_or_before(self, revision: int) -> Snapshot | None:
+        """Spare a transaction with an older view the reading of the whole policy."""
+        found = (Snapshot(*each) for each in self._earlier if each[0].revision <= revision)
+        return next(found, None)
+
+
+def _weight_of(records: Iterable[User]) -> int:
+    return sum(_RECORD + len(it.groups) + len(it.teams) + len(it.rules) for it in records)

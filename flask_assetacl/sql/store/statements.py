@@ -1,0 +1,108 @@
+"""The queries that read the policy. All have the same columns, so that they can be one."""
+
+from __future__ import annotations
+
+from functools import cache
+from typing import Any
+
+import sqlalchemy as sa
+
+from .subjects import TEAM_RULE
+from .tables import FIRST_SCHEMA, MYSQL, Name, changes, ends, entries, grants, state, version
+
+# SQLAlchemy 2.0 and 2.1 type its columns differently.
+Select = Any
+
+# A worker that is further behind than this forgets the users and teams that it holds.
+MOST_LOG_LINES = 2_000
+
+_NO_NAME = sa.literal_column("''", Name)
+_NO_TEXT = sa.literal_column("NULL", sa.Text)
+_ZERO = sa.literal_column("0", sa.BigInteger)
+_SINCE = sa.bindparam("since", type_=sa.BigInteger)
+_NAMES = sa.bindparam("names", expanding=True, type_=Name)
+_TEAMS = sa.bindparam("teams", expanding=True, type_=Name)
+_TEAM_RULE = sa.literal_column(f"'{TEAM_RULE}'", sa.String)
+
+
+def _part(tag: str, *columns: Any) -> Select:
+    """Every part has a tag, a grant's columns and a text."""
+    return sa.select(sa.literal_column(f"'{tag}'").label("part"), *columns)
+
+
+def _marker(tag: str, text: Any, number: Any) -> Select:
+    return _part(tag, _NO_NAME, sa.literal_column("''"), _NO_NAME, _NO_NAME, number, text)
+
+
+STAMP = (
+    sa.select(state.c.revision, state.c.token, version.c.version_num, state.c.last_level_id)
+    .join_from(state, version, sa.true())
+    .where(state.c.id == 1)
+)
+STATE = _marker("state", state.c.token, state.c.revision).where(state.c.id == 1)
+VERSION = _marker("version", version.c.version_num, _ZERO)
+BASE = _marker("base", changes.c.token, _ZERO).where(changes.c.id == _SINCE)
+_ENTRIES = _part(
+    "entry", _NO_NAME, entries.c.kind, entries.c.name, _NO_NAME, _ZERO, entries.c.definition
+)
+ALL_ENTRIES = _ENTRIES.where(entries.c.definition.is_not(None))
+# Closed at both ends: PostgreSQL takes an open range for a third of the table, and scans it.
+NEWER_ENTRIES = _ENTRIES.where(
+    entries.c.revision > _SINCE, entries.c.revision < sa.literal_column(str(2**62))
+)
+NEWER_LOG = _part("log", *changes.c["subject", "kind", "name", "action", "id", "new_value"]).where(
+    changes.c.id > _SINCE, changes.c.id <= sa.bindparam("last", type_=sa.BigInteger)
+)
+
+
+@cache
+def grants_for(schema: str, kind: str) -> Select:
+    """Select all rows, those of some users or teams, or those of whoever names some things."""
+    if schema == FIRST_SCHEMA:
+        every = _part("grant", *grants.c, _NO_TEXT)
+    else:
+        same_key = (column == grants.c[column.name] for column in ends.primary_key)
+        every = _part("grant", *grants.c, ends.c.ends_at).outerjoin_from(
+            grants, ends, sa.and_(*same_key)
+        )
+    if kind == "all":
+        return every
+    if kind == "user":
+        return every.where(grants.c.user_id.in_(_NAMES), grants.c.kind != _TEAM_RULE)
+    if kind == TEAM_RULE:
+        # Not `=`, for which a planner may walk every team's rules along the index on kind.
+        return every.where(grants.c.user_id.in_(_TEAMS), grants.c.kind.concat("") == _TEAM_RULE)
+    naming = subjects_naming(kind)
+    return every.where(grants.c.user_id.in_(naming.with_only_columns(naming.selected_columns[0])))
+
+
+@cache
+def subjects_naming_with_token(kind: str) -> Select:
+    naming = subjects_naming(kind)
+    return sa.select(state.c.token, *naming.selected_columns).outerjoin_from(
+        state, naming.get_final_froms()[0], naming.whereclause
+    )
+
+
+@cache
+def subjects_naming(kind: str) -> Select:
+    naming = grants.alias("naming")
+    kinds = (kind, TEAM_RULE) if kind == "asset" else (kind,)
+    found = naming.c.kind.in_(kinds), naming.c.target.in_(_NAMES)
+    return sa.select(naming.c.user_id, naming.c.kind).where(*found)
+
+
+@cache
+def union(parts: tuple[Select, ...]) -> sa.Executable:
+    return sa.union_all(*parts)
+
+
+def locking(statement: Select) -> Select:
+    """In the app's own MySQL transaction, only a locking read sees past that one's snapshot."""
+    for dialect in MYSQL:
+        statement = statement.suffix_with("LOCK IN SHARE MODE", dialect=dialect)
+    return statement
+
+
+# For the statements of this module, which are made once.
+latest = cache(locking)
