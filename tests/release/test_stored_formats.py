@@ -88,7 +88,10 @@ def test_the_tables_open_before_and_after_an_upgrade_and_take_an_edit(release, e
 
 def test_until_the_upgrade_the_rows_are_those_that_release_1_0_wrote(engine, new_engine):
     def rows(of):
-        entries, log = tables.entries.c, tables.changes.c["kind", "name", "subject", "action", "new_value"]
+        entries, log = (
+            tables.entries.c,
+            tables.changes.c["kind", "name", "subject", "action", "new_value"],
+        )
         queries = [
             tables.grants.select(),
             tables.entries.select().where(entries.definition.is_not(None)),

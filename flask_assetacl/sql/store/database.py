@@ -19,8 +19,8 @@ from ...core.model.errors import UsageError
 from ...core.model.locks import WorkerLock
 from ...core.model.records import Users
 from . import connections, reading, schema
-from .snapshots import Snapshot
 from .sessions import Lender, Loan
+from .snapshots import Snapshot
 
 T = TypeVar("T")
 

@@ -10,6 +10,7 @@ import threading
 from dataclasses import dataclass, field
 from time import monotonic
 from typing import Any, NamedTuple
+from weakref import WeakSet
 
 import sqlalchemy as sa
 from flask import has_app_context, has_request_context, request
@@ -21,6 +22,8 @@ from . import connections
 from .tables import MYSQL
 
 _HELD = "assetacl_held"
+# Not event.contains, which goes by id() and can take a new object for one that is gone.
+_followed: WeakSet[scoped_session[Any]] = WeakSet()
 # After one of these, the connection may find other tables than ours, or see them otherwise.
 _CHANGES_THE_VIEW = re.compile(
     r"(?:^|;|\*/)\s*(?:USE\b|LOCK\s+TABLE"
@@ -62,7 +65,8 @@ class Lender:
     def __init__(self, database: object) -> None:
         sessions = getattr(database, "__dict__", {}).get("session")
         self._sessions = sessions if isinstance(sessions, scoped_session) else None
-        if self._sessions is not None and not event.contains(sessions, "after_begin", _began):
+        if self._sessions is not None and self._sessions not in _followed:
+            _followed.add(self._sessions)
             # First, so as to see what the app's own listeners run.
             event.listen(sessions, "after_begin", _began, insert=True)
 
