@@ -129,7 +129,9 @@ class _Search:
         old = locate(self.before, self.resources, ExactName(name), rows)
         if old.row is None or self._is_deleted(name):
             return None
-        return self.rules.at(old, locate(self.after, self.resources, old.row, rows))
+        new = locate(self.after, self.resources, old.row, rows)
+        anchored = self.placing.anchored
+        return self.rules.at(anchored(self.before.index, old), anchored(self.after.index, new))
 
     def _gained_at_or_below(self, shift: Shift, name: str) -> Iterator[str]:
         """Any row below may name the actor in an attribute, whose allow a deny held back."""

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from ..checking.index import Index
 from ..checking.locating import locate, resource_named
+from ..checking.locations import Location
 from ..checking.principal import Principal
 from ..drafts.draft import Result
 from ..drafts.retirement import ASSET_KINDS
@@ -42,8 +43,9 @@ class Placing:
                 moves += [Move(name, name, name)] * (was != now)
             elif was is not None and (fallback := self.fallback(after, name)):
                 moves.append(Move(name, name, fallback))
-            elif now is not None and not self.is_object(name) and (last := self._last_place(name)):
-                moves.append(Move(name, last, name))
+            elif was is None and now is not None and not self.is_object(name):
+                last = self.last_place(before, name)
+                moves += [Move(name, last, name)] if last else []
         return moves
 
     def is_object(self, name: str) -> bool:
@@ -58,14 +60,24 @@ class Placing:
             return None
         return locate(Principal(index, None), resources, name).anchor
 
-    def _last_place(self, name: str) -> str | None:
-        """Return the nearest asset that is left of those above a retired name."""
+    def last_place(self, index: Index, name: str) -> str | None:
+        """Return the nearest asset that `index` has of those above a removed name."""
         draft = self.authority.draft
         seen: list[str] = []
-        while not draft.before.model.in_tree(name):
-            parent = draft.retired(ASSET_KINDS, name).assets.get(name)
+        while not index.model.in_tree(name):
+            parent = draft.before.model.assets.get(name, BARE).parent
+            parent = parent or draft.retired(ASSET_KINDS, name).assets.get(name)
             if parent is None or name in seen:
                 return ROOT if seen else None
             seen.append(name)
             name = parent
         return name
+
+    def anchored(self, index: Index, place: Location) -> Location:
+        """Put an object whose parent was removed where that stood, as it may be added again."""
+        if place.anchor is not None or not place.chain:
+            return place
+        parent = place.chain[-1].resource.parent_of(place.chain[-1].row)
+        if parent is None or index.model.in_tree(parent):
+            return place
+        return place._replace(anchor=self.last_place(index, parent))
