@@ -6,12 +6,12 @@ from collections.abc import Iterable
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from ...core.model.names import USER_PREFIX
-from ...core.model.records import Entry, Subject, Team, User, Users
+from ...core.drafts.retirement import ASSET_KINDS, LEVEL_KINDS
+from ...core.model.records import Entry, Subject, User, Users
 from .encoding import from_json
-from .subjects import read_end
+from .subjects import read_end, subject_in_log
 
-_ABOUT_NO_RECORD = {"settings", "group", "action", "asset", "retired_asset", "retired_level"}
+_SHARED_KINDS = {"settings", "group", "action", "rule", *LEVEL_KINDS, *ASSET_KINDS}
 
 
 class Line(NamedTuple):
@@ -26,14 +26,9 @@ def replay(lines: Iterable[Line], records: Users) -> dict[Subject, User | None]:
     """Return the held records that the lines change. What is not understood is read again."""
     changed: dict[Subject, User | None] = {}
     for line in lines:
-        subject: Subject
-        if line.kind == "team_rule":
-            subject = Team(str(line.subject))
-        elif line.subject is not None and line.subject.startswith(USER_PREFIX):
-            subject = line.subject.removeprefix(USER_PREFIX)
-        elif line.kind in ("rule", "level") or line.kind in _ABOUT_NO_RECORD:
-            continue
-        else:
+        if (subject := subject_in_log(line.kind, line.subject)) is None:
+            if line.kind in _SHARED_KINDS:
+                continue
             return dict.fromkeys(records)
         if subject in records and subject not in changed:
             changed[subject] = records[subject].copy()

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from datetime import datetime
 from typing import NamedTuple
 
-from ...core.drafts.changes import assets_differing
 from ...core.model import dates
 from ...core.model.errors import brief
+from ...core.model.names import USER_PREFIX
 from ...core.model.records import Entry, Model, Subject, Team, User
 from .encoding import damaged, level_id, unknown
 
@@ -31,9 +31,18 @@ def subject_of(id: str, kind: str) -> Subject:
     return Team(id) if kind == TEAM_RULE else id
 
 
-def changed_grants(subject: Subject, old: User, new: User) -> tuple[set[Grant], set[Grant]]:
-    """Return the rows to remove and those to add, looking only at the assets that differ."""
-    assets = assets_differing(old, new)
+def subject_in_log(kind: str, subject: str | None) -> Subject | None:
+    """Return whose record a line of the log is about, if anyone's."""
+    if kind == "team_rule":
+        return Team(str(subject))
+    is_user = subject is not None and subject.startswith(USER_PREFIX)
+    return str(subject).removeprefix(USER_PREFIX) if is_user else None
+
+
+def changed_grants(
+    subject: Subject, old: User, new: User, assets: Collection[str]
+) -> tuple[set[Grant], set[Grant]]:
+    """Return the rows to remove and those to add, given the assets on which the rules differ."""
     before, after = (set(_grants(subject, record, assets)) for record in (old, new))
     return before - after, after - before
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import secrets
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from contextlib import nullcontext
 from functools import cache
@@ -19,7 +20,7 @@ from ...core.model.records import NOBODY, Subject, User, Users
 from . import compatibility, encoding, log, reading
 from .connections import mark_editing, require_transaction
 from .snapshots import Snapshot, Stamp
-from .subjects import Grant, changed_grants
+from .subjects import Grant, changed_grants, subject_in_log
 from .tables import FIRST_SCHEMA, behalf, changes, ends, entries, grants, state
 
 # By its key, which MySQL's sql_safe_updates insists on.
@@ -64,7 +65,7 @@ class SQLTransaction(Transaction):
         # The app may catch an error from here and still commit its own work.
         with self._connection.begin_nested() if self._joined else nullcontext():
             self._write_entries(result, revision)
-            self._write_grants(result.users)
+            self._write_grants(result)
             self._insert(changes, [log.row_of(change, self.token) for change in lines])
             if on_behalf_of is not None:
                 self._insert(behalf, [(self.token, on_behalf_of)])
@@ -92,11 +93,16 @@ class SQLTransaction(Transaction):
                 self._connection.execute(_DELETE_ENTRIES, {"old_kind": kind, "names": names})
         self._insert(entries, [(*entry, revision) for entry in changed])
 
-    def _write_grants(self, users: Users) -> None:
+    def _write_grants(self, result: Result) -> None:
+        assets: dict[Subject | None, set[str]] = defaultdict(set)
+        for kind, name, logged, *_ in result.differences:
+            if kind in ("rule", "team_rule"):
+                assets[subject_in_log(kind, logged)].add(name)
         removed: list[Grant] = []
         added: list[Grant] = []
-        for subject, record in users.items():
-            old, new = changed_grants(subject, self._read_users.get(subject, NOBODY), record)
+        for subject, record in result.users.items():
+            stored = self._read_users.get(subject, NOBODY)
+            old, new = changed_grants(subject, stored, record, assets[subject])
             removed += old
             added += new
         self._delete(grants, removed)
