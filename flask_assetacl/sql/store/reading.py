@@ -77,12 +77,14 @@ def _read(
         parts.append(statements.NEWER_LOG)
     if kinds := [wanted.kind] * bool(names or wanted.kind == "all") + [TEAM_RULE] * bool(teams):
         expected_schema = expected_schema or schema.read_version(connection)
-        parts += (statements.grants_for(expected_schema, kind) for kind in kinds)
+        parts += (
+            statements.grants_for(connection.dialect.name, expected_schema, kind) for kind in kinds
+        )
     if in_parts:
         rows = [row for part in parts for row in connection.execute(latest(part), values)]
     else:
         query = statements.union(tuple(parts))
-        rows = list(connection.execute(query, {**values, "names": names, "teams": teams}))
+        rows = [*connection.execute(query, {**values, "names": names, "teams": teams}).all()]
 
     found: dict[str, list[Any]] = {}
     for row in rows:
@@ -141,12 +143,12 @@ def read_locked(connection: sa.Connection, snapshot: Snapshot, wanted: Selection
 
     def rows(statement: Select, parameter: str, names: Sequence[str]) -> Iterator[Any]:
         for batch in batches(names):
-            yield from connection.execute(latest(statement), {parameter: batch})
+            yield from connection.execute(latest(statement), {parameter: batch}).all()
 
     def records(found: Iterable[Any]) -> Users:
         return records_from(snapshot.index.model, (row[1:] for row in found))
 
-    grants_for = partial(statements.grants_for, snapshot.stamp.schema)
+    grants_for = partial(statements.grants_for, connection.dialect.name, snapshot.stamp.schema)
     if wanted.kind == "all":
         return records(connection.execute(latest(grants_for("all"))))
     subjects: Collection[Subject] = wanted.names

@@ -56,15 +56,19 @@ NEWER_LOG = _part("log", *changes.c["subject", "kind", "name", "action", "id", "
 
 
 @cache
-def grants_for(schema: str, kind: str) -> Select:
+def grants_for(dialect: str, schema: str, kind: str) -> Select:
     """Select all rows, those of some users or teams, or those of whoever names some things."""
+    same_key = sa.and_(*(column == grants.c[column.name] for column in ends.primary_key))
     if schema == FIRST_SCHEMA:
         every = _part("grant", *grants.c, _NO_TEXT)
-    else:
-        same_key = (column == grants.c[column.name] for column in ends.primary_key)
-        every = _part("grant", *grants.c, ends.c.ends_at).outerjoin_from(
-            grants, ends, sa.and_(*same_key)
+    elif dialect == "postgresql":
+        # Without statistics, it would join by comparing each of a user's grants with each end.
+        every = _part(
+            "grant", *grants.c, sa.select(ends.c.ends_at).where(same_key).scalar_subquery()
         )
+    else:
+        # On MySQL, a locking read does not reach into a subquery.
+        every = _part("grant", *grants.c, ends.c.ends_at).outerjoin_from(grants, ends, same_key)
     if kind == "all":
         return every
     if kind == "user":

@@ -16,6 +16,7 @@ from .encoding import damaged, level_id, unknown
 
 # Such a row holds a team's name where the others hold a user's id.
 TEAM_RULE = "team rule"
+_RULES = {("asset", 0), ("asset", 1), (TEAM_RULE, 1)}
 
 
 class Grant(NamedTuple):
@@ -69,11 +70,14 @@ def records_from(
     teams: dict[Subject, list[str]] = {}
     # Most assets have one rule, and thousands can share its table.
     lone_rules: dict[tuple[str, int], dict[str, bool]] = {}
+    last = None
     for id, kind, target, action, allowed, ends_at in rows:
-        subject = subject_of(id, kind)
-        record = records.get(subject) or records.setdefault(subject, User())
-        if action and (kind, allowed) in (("asset", 0), ("asset", 1), (TEAM_RULE, 1)):
-            rule = lone_rules.setdefault((action, allowed), {sys.intern(action): allowed == 1})
+        if last != (id, kind):
+            last, subject = (id, kind), subject_of(id, kind)
+            record = records.get(subject) or records.setdefault(subject, User())
+        if action and (kind, allowed) in _RULES:
+            if (rule := lone_rules.get((action, allowed))) is None:
+                rule = lone_rules[action, allowed] = {sys.intern(action): allowed == 1}
             record.rules[target] = record.rules[target] | rule if target in record.rules else rule
             kind = "asset"
         elif kind not in ("group", "level", "team") or action or allowed != 1:

@@ -20,6 +20,10 @@ class Name(sa.TypeDecorator[str]):
     def process_bind_param(self, value: str | None, dialect: sa.Dialect) -> Any:
         return value.encode() if value is not None and dialect.name in MYSQL else value
 
+    def result_processor(self, dialect: sa.Dialect, coltype: Any) -> Any:
+        # Elsewhere it is text already, and a call for each value slows a large read.
+        return super().result_processor(dialect, coltype) if dialect.name in MYSQL else None
+
     def process_result_value(self, value: Any, dialect: sa.Dialect) -> str | None:
         return value if value is None or isinstance(value, str) else bytes(value).decode()
 

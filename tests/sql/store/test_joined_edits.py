@@ -1,6 +1,7 @@
 """Edits inside the app's own transaction."""
 
 import contextvars
+from datetime import UTC, datetime
 
 import pytest
 import sqlalchemy as sa
@@ -16,6 +17,7 @@ from flask_assetacl import (
     policy_changed,
 )
 from flask_assetacl.sql import SQLStore
+from flask_assetacl.sql.store import tables
 from tests.support.apps import make_app
 from tests.support.databases import sql_store
 from tests.support.policies import policy
@@ -105,6 +107,17 @@ def test_a_joined_edit_is_judged_on_the_latest_policy_not_the_apps_snapshot(engi
             tx.remove_member("admin", "Administrator")
         with pytest.raises(AccessDenied), store.edit(by=admin, within=session) as tx:
             tx.add_member(7, "Editor")
+
+
+def test_a_joined_edit_sees_a_date_that_was_set_since_the_apps_snapshot(engine, store):
+    actor = store.identity("admin")
+    with engine.connect() as connection:
+        connection.execute(tables.ends.select()).all()
+        with SQLStore(engine).edit(by=SYSTEM) as tx:
+            tx.add_member("admin", "Administrator", until=datetime(2001, 1, 1, tzinfo=UTC))
+        # This worker holds no record, so the edit reads the actor's.
+        with pytest.raises(AccessDenied), SQLStore(engine).edit(by=actor, within=connection) as tx:
+            tx.allow("Author", "core.edit", "content")
 
 
 def test_mistakes_that_would_hang_or_half_apply_are_named(engine, store, new_engine):
