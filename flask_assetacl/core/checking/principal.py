@@ -210,7 +210,7 @@ class Principal:
 
     def rule_kinds(self) -> frozenset[Kind]:
         """Return the (action, allowed) pairs in the records of this person and their teams."""
-        return self.user.rule_kinds().union(*(team.rule_kinds() for team in self.teams.values()))
+        return frozenset().union(*(each.rule_kinds() for each in (self.user, *self.teams.values())))
 
     def spelled_out(self, held: int) -> frozenset[Kind]:
         return frozenset(self.index.bits.kinds_in(held))

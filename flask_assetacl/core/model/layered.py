@@ -87,6 +87,8 @@ def changed_keys(before: Mapping[Key, Any], after: Mapping[Key, Any]) -> list[Ke
     if old_bulk is new_bulk:
         keys = [k for k in old | new if k not in old or k not in new or old[k] is not new[k]]
         return [key for key in keys if before.get(key, _ABSENT) != after.get(key, _ABSENT)]
-    old, new = dict(before.items()), dict(after.items())
-    keys = [k for k, value in new.items() if old.get(k, _ABSENT) is not value]
-    return [*(k for k in keys if old.get(k, _ABSENT) != new[k]), *(old.keys() - new.keys())]
+    was, now = (side._merged() if isinstance(side, Layered) else side for side in (before, after))
+    keys = [key for key, value in now.items() if was.get(key, _ABSENT) is not value]
+    is_whole = len(now) - sum(key not in was for key in keys) == len(was)
+    removed = () if is_whole else was.keys() - now.keys()
+    return [*(key for key in keys if was.get(key, _ABSENT) != now[key]), *removed]

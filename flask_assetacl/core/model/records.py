@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, MutableMapping
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping, MutableMapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from types import MappingProxyType
@@ -90,17 +91,21 @@ class User:
     rules: dict[str, dict[str, bool]] = field(default_factory=dict)
     teams: frozenset[str] = frozenset()
     until: dict[Entry, datetime] = field(default_factory=dict)
-    _kinds: frozenset[tuple[str, bool]] | None = field(default=None, compare=False, repr=False)
+    _kinds: Counter[tuple[str, bool]] | None = field(default=None, compare=False, repr=False)
     _current: tuple[int, User] | None = field(default=None, compare=False, repr=False)
 
     def copy(self) -> User:
         """The rules on each asset stay shared: replace those, never change them."""
-        return User(self.groups, self.levels, self.rules.copy(), self.teams, self.until.copy())
+        kinds = None if self._kinds is None else self._kinds.copy()
+        return User(
+            self.groups, self.levels, self.rules.copy(), self.teams, self.until.copy(), kinds
+        )
 
-    def rule_kinds(self) -> frozenset[tuple[str, bool]]:
+    def rule_kinds(self) -> Collection[tuple[str, bool]]:
+        """Return the (action, allowed) pairs among the rules. A copy does not count them anew."""
         if self._kinds is None:
-            self._kinds = frozenset(kind for own in self.rules.values() for kind in own.items())
-        return self._kinds
+            self._kinds = Counter(kind for own in self.rules.values() for kind in own.items())
+        return self._kinds.keys()
 
     def at(self, moment: datetime) -> User:
         """Return the record without the entries that have ended by then."""
@@ -119,30 +124,33 @@ class User:
     def put(self, entry: Entry, until: datetime | None = None, allowed: bool = True) -> None:
         """Add or replace an entry of a record that is still being made."""
         kind, target, action = entry
-        self.until.pop(entry, None)
+        self.drop(entry)
         if until is not None:
             self.until[entry] = until
         if kind == "asset":
             self.rules[target] = {**self.rules.get(target, {}), action: allowed}
+            if self._kinds is not None:
+                self._kinds[action, allowed] += 1
         elif kind == "team":
             self.teams |= {target}
         else:
             self.groups |= {target}
-        self._kinds = self._current = None
 
     def drop(self, entry: Entry) -> None:
         """Remove an entry, if it is there, from a record that is still being made."""
         kind, target, action = entry
         self.until.pop(entry, None)
         if kind == "asset":
-            others = self.rules.pop(target, {}).items()
-            if own := {other: allowed for other, allowed in others if other != action}:
+            own = dict(self.rules.pop(target, ()))
+            if (allowed := own.pop(action, None)) is not None and self._kinds is not None:
+                self._kinds -= Counter([(action, allowed)])
+            if own:
                 self.rules[target] = own
         elif kind == "team":
             self.teams -= {target}
         else:
             self.groups -= {target}
-        self._kinds = self._current = None
+        self._current = None
 
 
 NOBODY = User()
