@@ -92,20 +92,15 @@ def test_the_sites_page(follow):
 
 def test_the_editing_page(follow):
     m = follow("docs/editing.md")
-    add(m, m.Category(title="News"), m.Category(title="Legal"))
-    assert as_user(m.app, 4).post("/categories", data={"title": "Sport"}).status_code == 403
-    assert as_user(m.app, 3).post("/categories", data={"title": "Sport"}).json == {"id": 3}
-    assert as_user(m.app, 3).get("/categories/3/new").status_code == 200
-    assert as_user(m.app, 3).post("/categories", data={"title": "a\tb"}).status_code == 400
+    add(m, m.Article(id=1, title="Rain", category_id=1))
 
-    add(m, m.Category(id=4, parent_id=5), m.Category(id=5, parent_id=2))
-    with m.app.test_request_context():
-        for _ in range(2):
-            m.sync_categories()
-        assert not m.acl.identity().can_view("content.category.4")
-        m.login_user(m.User(id=1))
-        m.move(m.db.session.get(m.Category, 5), 1)
-        assert m.acl.identity().can_view("content.category.4")
+    def send(user, reviewer):
+        return as_user(m.app, user).post("/articles/1/review", data={"reviewer": reviewer})
+
+    assert [send(2, "5").status_code, send(1, "").status_code] == [403, 400]
+    assert as_user(m.app, 5).get("/articles/1/edit").status_code == 403
+    assert send(1, "5").json == {"title": "In review: Rain"}
+    assert as_user(m.app, 5).get("/articles/1/edit").status_code == 200
 
 
 def test_the_admin_page(follow):
