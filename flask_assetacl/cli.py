@@ -6,6 +6,7 @@ import dataclasses
 import json
 import sys
 import warnings
+from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -293,10 +294,10 @@ def who(action: str, asset: str, or_own: bool, as_json: bool) -> None:
 
 
 def _moment(text: str) -> datetime:
-    moment = datetime.fromisoformat(text)
-    if moment.utcoffset() is None:
-        raise ValueError(f"{text!r} has no time zone. Write it as in 2030-01-31T18:00Z.")
-    return moment
+    with suppress(ValueError):
+        if (moment := datetime.fromisoformat(text)).utcoffset() is not None:
+            return moment
+    raise _Failure(f"--until is a time with its zone, as in 2030-01-31T18:00Z, not {text!r}.")
 
 
 @member.command("add")

@@ -4,10 +4,11 @@ from collections import namedtuple
 import pytest
 import sqlalchemy as sa
 
-from flask_assetacl import Policy, joomla
+from flask_assetacl import SYSTEM, Policy, joomla
 from flask_assetacl.sql import SQLStore
 from tests.support import verdicts
 from tests.support.apps import make_app
+from tests.support.office import Office
 from tests.support.policies import document, policy
 
 
@@ -188,3 +189,44 @@ def test_import_joomla_finds_the_prefix_and_the_guest_group(acl, store, engine):
 def test_a_database_that_fails_is_one_line(acl, tmp_path, seeded):
     url = f"sqlite:///{tmp_path}/missing/site.db"
     assert acl("import-joomla", url, "--dry-run", status=2).startswith("Error: The database failed")
+
+
+@pytest.fixture
+def office():
+    made = Office()
+    runner = made.app.test_cli_runner()
+    made.run = lambda line: runner.invoke(args=["acl", *line.split()], catch_exceptions=False)
+    with made.acl.edit(by=SYSTEM, on_behalf_of=9) as tx:
+        tx.allow(made.sales, "doc.view", made.top)
+        tx.allow("Registered", "core.delete.own", "orgs")
+    return made
+
+
+def test_a_member_joins_a_team_until_a_date_and_leaves_it(office):
+    assert office.run("member add 7 team.1 --team --until 2999-01-31T19:00+01:00").exit_code == 0
+    explained = office.run("explain 7 doc.view doc.1").output
+    assert "through the team 'team.1' until 2999-01-31T18:00:00Z  <- decides" in explained
+    assert office.run("member remove 7 team.1 --team").exit_code == 0
+    assert office.run("explain 7 doc.view doc.1").exit_code == 1
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("Editor --until 2999-01-31", "with its zone"),
+        ("Editor --until tomorrow", "with its zone"),
+        ("team.9 --team", "no team"),
+        ("doc.1 --team", "team=True"),
+    ],
+)
+def test_a_wrong_date_or_team_adds_nobody(office, arguments, message):
+    result = office.run(f"member add 7 {arguments}")
+    assert (result.exit_code, message in result.output) == (2, True)
+    assert "7" not in office.acl.store.export().to_dict()["members"]
+
+
+def test_the_commands_know_attributes_owners_and_for_whom_the_app_acted(office):
+    assert "to user:owner as its owner_id" in office.run("explain owner doc.view doc.1").output
+    assert "writer" not in office.run("who core.delete doc.1").output
+    assert "writer" in office.run("who core.delete doc.1 --or-own").output
+    assert "SYSTEM for user:9" in office.run("log").output
