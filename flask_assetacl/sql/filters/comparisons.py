@@ -18,7 +18,7 @@ from .columns import Column
 Condition = sa.ColumnElement[bool]
 Expression = sa.ColumnElement[Any]
 
-_MYSQL = ("mysql", "mariadb")
+MYSQL = ("mysql", "mariadb")
 _FEW = 100
 _TEXT: sa.types.TypeEngine[str] = sa.String()
 
@@ -38,7 +38,7 @@ class _Values(sa.types.UserDefinedType[Sequence[object]]):
         quote: Any = _TEXT.literal_processor(dialect)
         if self.column.spelling is int:
             return lambda values: ",".join(map(int.__repr__, values))
-        if is_text(self.column, dialect) and dialect.name not in _MYSQL:
+        if is_text(self.column, dialect) and dialect.name not in MYSQL:
             return lambda values: quote(json.dumps(self._stored(values, dialect)))
         texts_as_bytes = is_text(self.column, dialect)
 
@@ -111,7 +111,7 @@ def same(left: Expression, right: Expression, column: Column, dialect: sa.Dialec
 def selected_by(
     expression: Expression, keys: sa.Select[Any], column: Column, dialect: sa.Dialect
 ) -> Condition:
-    """Say whether a value is in the one column of `keys`, which holds no NULL."""
+    """Say whether a value is in the one column of `keys`. Never NULL, unless a key is."""
     left = expression
     if is_text(column, dialect):
         left = sa.tuple_(expression, _Exact(expression))
@@ -168,7 +168,7 @@ class _Texts(FunctionElement[Any]):
 @compiles(_Exact)
 def _compile_exact(element: _Exact, compiler: Any, **options: Any) -> str:
     dialect, text = compiler.dialect.name, compiler.process(element.clauses, **options)
-    if dialect in _MYSQL:
+    if dialect in MYSQL:
         return f"CAST(CONVERT({text} USING utf8mb4) AS BINARY)"
     if dialect == "postgresql":
         # concat, unlike a cast, keeps the padding that Python sees in a CHAR column.
@@ -185,7 +185,7 @@ def _compile_written(element: FunctionElement[Any], compiler: Any, **options: An
 
 @compiles(_Texts)
 def _compile_texts(element: _Texts, compiler: Any, **options: Any) -> str:
-    if compiler.dialect.name in _MYSQL:
+    if compiler.dialect.name in MYSQL:
         return _compile_written(element, compiler, **options)
     texts = compiler.process(element.clauses, **options)
     if compiler.dialect.name == "postgresql":

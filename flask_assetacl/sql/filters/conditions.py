@@ -26,8 +26,7 @@ def allowed(
     table = table_of(entity, checker.resources)
     if or_own:
         table.resource.require_owner()
-    if table.resource.owner is not None:
-        table.column(table.resource.owner)
+    table.require_columns(to_view=False)
     if decide(checker.who, action, None) > 0:
         return sa.true()
     planner = Planner(checker)
@@ -35,11 +34,10 @@ def allowed(
 
 
 def viewable(entity: Any, *, identity: Identity | None = None) -> Condition:
-    """Select the rows whose own level, and every level above them, is open."""
+    """Select the rows that no level and no draft hides, on them or above them."""
     checker = checker_of(identity_or_current(identity))
     table = table_of(entity, checker.resources)
-    if table.resource.level is not None:
-        table.column(table.resource.level)
+    table.require_columns(to_view=True)
     if checker.who.is_super_user:
         return sa.true()
     planner = Planner(checker)
@@ -50,6 +48,15 @@ def _condition(entity: Any, table: Table, test: Test, lists: Lists) -> Condition
     if isinstance(test, bool):
         return sa.true() if test else sa.false()
     return _Filter(entity, table, test, lists)
+
+
+def _tables_read(table: Table) -> list[Table]:
+    return list(dict.fromkeys((table, *table.above))) if table.above else []
+
+
+def _select(table: Table) -> sa.Select[Any]:
+    columns = (getattr(table.cls, name).label(name) for name in table.attributes)
+    return sa.select(*columns).select_from(table.cls).correlate(None)
 
 
 class _Filter(sa.ColumnElement[bool]):
@@ -66,12 +73,11 @@ class _Filter(sa.ColumnElement[bool]):
     ]
 
     def __init__(self, entity: Any, table: Table, test: Test, lists: Lists) -> None:
-        found: dict[str, Any] = {name: getattr(entity, name, None) for name in table.attributes}
-        mapped = {name: each for name, each in found.items() if hasattr(each, "type")}
-        self.plan = table, test, tuple(mapped)
-        self.attributes = tuple(each.__clause_element__() for each in mapped.values())
+        self.plan = table, test
+        self.attributes = tuple(getattr(entity, a).__clause_element__() for a in table.attributes)
         self.lists = tuple(lists.parameters)
-        self.selects = ()
+        # Made here and not when compiling: a hybrid may put the time of day in its expression.
+        self.selects = tuple(map(_select, _tables_read(table)))
         self._propagate_attrs = self.attributes[0]._propagate_attrs
 
     @property
@@ -85,9 +91,10 @@ class _Filter(sa.ColumnElement[bool]):
 
 @compiles(_Filter)
 def _compile_filter(element: _Filter, compiler: Any, **options: Any) -> str:
-    table, test, names = element.plan
-    renderer = Renderer(compiler.dialect, element.lists, {})
-    built = renderer.condition(test, Rows(table, dict(zip(names, element.attributes, strict=True))))
+    table, test = element.plan
+    selects = dict(zip(_tables_read(table), element.selects, strict=True))
+    rows = Rows(table, dict(zip(table.attributes, element.attributes, strict=True)))
+    built = Renderer(compiler.dialect, element.lists, selects).condition(test, rows)
     # The compiler names subqueries by their id(), which must not be used again meanwhile.
     vars(compiler).setdefault("_assetacl_filters", []).append(built)
     return f"({compiler.process(built, **options)})"

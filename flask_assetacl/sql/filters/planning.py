@@ -9,6 +9,7 @@ from __future__ import annotations
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache
+from itertools import starmap
 from typing import Any, NamedTuple
 
 from ...core.checking.checker import Checker
@@ -18,7 +19,20 @@ from ...core.checking.locating import is_taken
 from ...core.model.names import OWN
 from .columns import Column
 from .comparisons import Lists
-from .plans import Among, IsNull, Marks, Test, all_of, any_of, chosen, negated
+from .plans import (
+    Among,
+    InClear,
+    InGranted,
+    IsNull,
+    IsTrue,
+    Marks,
+    Test,
+    all_of,
+    any_of,
+    chosen,
+    has_grants,
+    negated,
+)
 from .tables import Link, Table
 
 
@@ -29,86 +43,156 @@ class Way(NamedTuple):
     at_asset: Callable[[str], bool | None]
 
 
+def _nothing(table: Table) -> Test:
+    return False
+
+
+_ANYWHERE = Way(_nothing, _nothing, lambda name: True)
+# Stands for the rules that allow a super user whose identity is limited.
+_NO_RULE_NEEDED = -1
+
+
 class Planner:
     def __init__(self, checker: Checker) -> None:
         self.lists = Lists()
         self._who = checker.who
         self._index = checker.who.index
+        self._needs = 0 if checker.who.scope is None else checker.who.scope.needs
         self._held = cache(checker.who.held)
+        # A way for each place that the identity is limited to. It is open at and below the place.
+        marks = checker.who.assets_carrying(self._needs) if self._needs else {}
+        self._places = [self._by_rules(marks, 0, mark) for mark in _bits_in(self._needs)]
 
     def allowed(self, table: Table, action: str, or_own: bool) -> Test:
         who = self._who
         actions = (action, action + OWN)[: 1 + or_own]
+        by_attribute = _union(
+            self._index.bits[allowed, True]
+            for each in (table, *table.above)
+            for allowed in each.resource.allow
+        )
         carriers = who.assets_carrying(_union(map(who.rules_read_for, actions)))
-        possible = _union(carriers.values())
+        possible = _union(carriers.values()) | by_attribute
 
         def ways(owner: bool) -> dict[int, int]:
             found: dict[int, int] = {}
             for each in actions:
-                for allow, denies in self._allows(each, owner, possible):
+                for allow, denies in self._allows(each, owner, each != action, possible):
                     found[denies] = found.get(denies, 0) | allow
             return found
 
+        def is_open(denies: int, allows: int) -> Test:
+            if allows == _NO_RULE_NEEDED:
+                return bool(self._needs) or self._open(table, _ANYWHERE)
+            return self._open(table, self._by_rules(carriers, denies, allows))
+
         def some(found: Iterable[tuple[int, int]]) -> Test:
-            return any_of(*(self._open(table, self._by_rules(carriers, *way)) for way in found))
+            return any_of(*starmap(is_open, found))
 
         anyone = ways(owner=False)
-        owned = self._names_user(table, table.resource.owner)
-        if owned is False:
-            return some(anyone.items())
-        more = [(d, rest) for d, a in ways(owner=True).items() if (rest := a & ~anyone.get(d, 0))]
-        return any_of(some(anyone.items()), all_of(owned, some(more)))
+        test = some(anyone.items())
+        if (owned := self._names_user(table, table.resource.owner)) is not False:
+            more = ((d, a & ~anyone.get(d, 0)) for d, a in ways(owner=True).items())
+            test = any_of(test, all_of(owned, some(way for way in more if way[1])))
+        return all_of(test, *(self._open(table, way) for way in self._places))
 
     def viewable(self, table: Table) -> Test:
         who = self._who
+        *others, place = self._places or [_ANYWHERE]
 
         def blocked(each: Table) -> Test:
             names = self._once(("levelled", each.resource.prefix), self._levelled, each)
             closed = self._named(each, (name for name in names if not who.passes_own_gate(name)))
-            return any_of(closed, negated(self._level_is_open(each)))
+            return any_of(closed, negated(self._level_is_open(each)), self._hidden_draft(each))
 
         def at_asset(name: str) -> bool | None:
-            return who.passes_gates(name) or None
+            return place.at_asset(name) if who.passes_gates(name) else None
 
-        return self._open(table, Way(lambda each: False, blocked, at_asset))
+        if who.is_above_rules:
+            way = Way(place.granted, self._hidden_draft, place.at_asset)
+        else:
+            way = Way(place.granted, blocked, at_asset)
+        return all_of(*(self._open(table, each) for each in (way, *others)))
 
-    def _allows(self, action: str, owner: bool, possible: int) -> Iterator[tuple[int, int]]:
+    def _hidden_draft(self, table: Table) -> Test:
+        resource = table.resource
+        if resource.published is None:
+            return False
+        may_see = self.allowed(table, resource.drafts_for, resource.owner is not None)
+        return negated(any_of(IsTrue(resource.published), may_see))
+
+    def _allows(
+        self, action: str, owner: bool, as_twin: bool, possible: int
+    ) -> Iterator[tuple[int, int]]:
         """Ask `decide` which rules allow the action by themselves, and which defeat each."""
-        who = self._who
-        bits = list(_bits_in(possible & who.rules_read_for(action)))
-        for allow in bits:
-            if decide(who, action, allow, owner) > 0:
-                yield allow, _union(b for b in bits if decide(who, action, allow | b, owner) <= 0)
+
+        def passes(held: int) -> bool:
+            return decide(self._who, action, held | self._needs, owner, as_twin) > 0
+
+        if passes(0):
+            yield _NO_RULE_NEEDED, 0
+            return
+        bits = list(_bits_in(possible & self._who.rules_read_for(action)))
+        for allow in filter(passes, bits):
+            yield allow, _union(bit for bit in bits if not passes(allow | bit))
 
     def _by_rules(self, carriers: dict[str, int], denies: int, allows: int) -> Way:
         def carrying(table: Table, rules: int) -> Test:
             return self._named(table, (name for name, own in carriers.items() if own & rules))
 
+        def granted(table: Table) -> Test:
+            attributes = dict.fromkeys(
+                attribute
+                for action, attributes in table.resource.allow.items()
+                if self._index.bits[action, True] & allows
+                for attribute in attributes
+            )
+            return any_of(
+                carrying(table, allows), *(self._names_user(table, a) for a in attributes)
+            )
+
         def at_asset(name: str) -> bool | None:
             held = self._held(name)
             return None if held is None or held & denies else bool(held & allows)
 
-        return Way(lambda t: carrying(t, allows), lambda t: carrying(t, denies), at_asset)
+        return Way(granted, lambda table: carrying(table, denies), at_asset)
 
     def _open(self, table: Table, way: Way) -> Test:
-        marks = self._marks(table, way)
-        inherited, clear = marks.under_granted_asset, marks.under_clear_asset
-        return all_of(any_of(inherited, all_of(marks.granted, clear)), negated(marks.blocked))
+        tables = dict.fromkeys((table, *table.above))
+        assets = {
+            link: [(value, way.at_asset(name)) for name, value in self._parents(link)]
+            for each in tables
+            for link in each.links
+        }
+        verdicts = {grants for found in assets.values() for _, grants in found}
+        if verdicts <= {None}:
+            return False
+        # A grant on a row adds nothing where every asset that it could be under has one.
+        granted = {each: way.granted(each) if False in verdicts else False for each in tables}
+        walks_up = any(test is not False for test in granted.values())
 
-    def _marks(self, table: Table, way: Way) -> Marks:
-        granted = way.granted(table)
-        under_clear: list[Test] = []
-        under_granted: list[Test] = []
-        for link in table.links:
-            parents = self._once(("parents", link), self._stored_parents, link)
-            found = [(value, way.at_asset(name)) for name, value in parents]
-            under_granted.append(self._under(link, [value for value, grants in found if grants]))
-            if granted is not False:
-                clear = [value for value, grants in found if grants is not None]
-                under_clear.append(self._under(link, clear))
-        taken = self._once(("taken", table.resource), self._taken, table)
-        blocked = any_of(way.blocked(table), self._named(table, taken))
-        return Marks(table, granted, blocked, any_of(*under_clear), any_of(*under_granted))
+        def marks_of(each: Table) -> Marks:
+            def under(*wanted: bool) -> Test:
+                values = ([v for v, got in assets[link] if got in wanted] for link in each.links)
+                return any_of(*map(self._under, each.links, values))
+
+            taken = self._named(each, self._once(("taken", each.resource), self._taken, each))
+            blocked = any_of(way.blocked(each), taken)
+            return Marks(each, granted[each], blocked, walks_up and under(True, False), under(True))
+
+        marks = {each: marks_of(each) for each in tables}
+        own, containers = marks[table], tuple(marks[each] for each in table.above)
+        inherited, clear = [own.under_granted_asset], [own.under_clear_asset]
+        for link in table.upward:
+            if has_grants(link.target, containers):
+                inherited.append(
+                    all_of(chosen(link), InGranted(link, containers, False not in verdicts))
+                )
+            clear.append(all_of(chosen(link), InClear(link, containers, own.granted)))
+        return all_of(any_of(*inherited, all_of(own.granted, any_of(*clear))), negated(own.blocked))
+
+    def _parents(self, link: Link) -> list[tuple[str, object]]:
+        return self._once(("parents", link), self._stored_parents, link)
 
     def _under(self, link: Link, values: list[object]) -> Test:
         matches = bool(values) if link.column is None else self._among(link.column, values)
@@ -144,11 +228,17 @@ class Planner:
     def _stored_parents(self, link: Link) -> list[tuple[str, object]]:
         """List the assets that a link can name, each with its value in the link's column."""
         start, column, end = link.start, link.column, link.end
+        if link.container is not None:
+            # A container's own asset does not say where it is. Its row does.
+            taken = self._taken(link.container)
+            names: Iterable[str] = (name for name in taken if name.startswith(start))
+        else:
+            names = self._in_tree(start)
         if column is None:
-            return [(start, None)] if self._index.model.in_tree(start) else []
+            return [(start, None)] if start in names else []
         return [
             (name, value)
-            for name in self._in_tree(start)
+            for name in names
             if name[len(start) :].endswith(end)
             if (value := column.value(name[len(start) :].removesuffix(end))) is not None
         ]

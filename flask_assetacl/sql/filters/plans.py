@@ -61,6 +61,8 @@ class InGranted:
 
     link: Link
     containers: tuple[Marks, ...]
+    # Every stored asset that has no block has a grant, so most rows are likely to pass.
+    is_broad: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -90,9 +92,20 @@ def any_of(*tests: Test) -> Test:
 
 
 def negated(test: Test) -> Test:
+    if isinstance(test, Not):
+        return test.test
     return not test if isinstance(test, bool) else Not(test)
 
 
 def chosen(link: Link) -> Test:
     """Test that no earlier entry of `parent` applies."""
     return all_of(*map(IsNull, link.earlier))
+
+
+def has_grants(table: Table, containers: tuple[Marks, ...]) -> bool:
+    """Say whether anything could grant a row of this class."""
+    return any(
+        marks.granted is not False or marks.under_granted_asset is not False
+        for marks in containers
+        if marks.table is table or marks.table in table.above
+    )

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any
+from uuid import UUID
 
 import sqlalchemy as sa
 from sqlalchemy.orm import class_mapper
@@ -28,16 +29,20 @@ class Link:
     end: str = ""
     container: Table | None = None
 
+    @property
+    def target(self) -> Table:
+        assert self.container is not None
+        return self.container
+
 
 class Table:
-    """Looks at every declared column, so that one that cannot work fails whatever the rules."""
-
     def __init__(self, cls: type, resource: Resource) -> None:
         self.cls = cls
         self.resource = resource
         self.key = column_of(cls, resource.key)
         self.links: tuple[Link, ...] = ()
-        self.attributes = tuple(dict.fromkeys((resource.key, *resource.attributes)))
+        declared = dict.fromkeys((resource.key, *resource.attributes))
+        self.attributes = tuple(a for a in declared if hasattr(getattr(cls, a, None), "type"))
 
     def column(self, attribute: str) -> Column:
         column = column_of(self.cls, attribute)
@@ -45,7 +50,27 @@ class Table:
             raise UsageError(f"{column.title} holds neither the id nor the name of a level.")
         return column
 
-    def require_boolean(self, attribute: str) -> None:
+    def require_columns(self, *, to_view: bool) -> None:
+        """Look at all that a filter could come to read, so that no fault waits for a rule."""
+        tables = (self, *self.above)
+        for table in tables:
+            resource = table.resource
+            if to_view and resource.level is not None:
+                table.column(resource.level)
+            if to_view and resource.published is not None:
+                table._require_boolean(resource.published)
+            if resource.published is not None if to_view else table is self:
+                table._require_users()
+
+    def _require_users(self) -> None:
+        if self.resource.owner is not None:
+            self.column(self.resource.owner)
+        for table in (self, *self.above):
+            for attributes in table.resource.allow.values():
+                for attribute in attributes:
+                    table.column(attribute)
+
+    def _require_boolean(self, attribute: str) -> None:
         layers = layers_of(type_of(self.cls, attribute))
         if len(layers) > 1 or not isinstance(layers[0], sa.Boolean):
             raise UsageError(
@@ -54,15 +79,20 @@ class Table:
             )
 
     @cached_property
+    def upward(self) -> tuple[Link, ...]:
+        """The links that lead to a container."""
+        return tuple(link for link in self.links if link.container is not None)
+
+    @cached_property
     def above(self) -> tuple[Table, ...]:
         """The containers that a row can be in, at any depth. This class too, if it nests."""
         found: list[Table] = []
         pending = [self]
         while pending:
-            for link in pending.pop().links:
-                if link.container is not None and link.container not in found:
-                    found.append(link.container)
-                    pending.append(link.container)
+            for link in pending.pop().upward:
+                if link.target not in found:
+                    found.append(link.target)
+                    pending.append(link.target)
         return tuple(found)
 
 
@@ -105,27 +135,58 @@ class _Tables:
         table = begun[cls] = Table(cls, resource)
         links: list[Link] = []
         earlier: tuple[str, ...] = ()
+        default = resource.default_parent
         for template in resource.parents:
             if not template.fields:
-                links.append(self._fixed(earlier, template.literals[0], begun))
+                default = template.literals[0]
                 break
-            links.append(self._variable(table, earlier, template, begun))
-            earlier += (template.fields[0],)
-        else:
-            if resource.default_parent is not None:
-                links.append(self._fixed(earlier, resource.default_parent, begun))
+            column, (start, end) = table.column(template.fields[0]), template.literals
+            container = self._linked(self._container_for(table, template), begun)
+            if container is not None and container.key.spelling != column.spelling:
+                raise UsageError(
+                    f"{column.title} holds the key {container.key.title}, so to filter in SQL "
+                    "they must have the same type."
+                )
+            links.append(Link(earlier, start, column, end, container))
+            earlier += (column.attribute,)
+        if default is not None:
+            container = self._linked(self._resources.of_name(default), begun)
+            links.append(Link(earlier, default, container=container))
         table.links = tuple(links)
         return table
 
-    def _fixed(self, earlier: tuple[str, ...], name: str, begun: dict[type, Table]) -> Link:
-        return Link(earlier, name)
+    def _linked(self, resource: Resource | None, begun: dict[type, Table]) -> Table | None:
+        if resource is None or not resource.container:
+            return None
+        if sa.inspect(resource.cls, raiseerr=False) is None:
+            raise UsageError(
+                f"To filter in SQL, the container {resource.cls.__name__} must be a mapped class."
+            )
+        table = self._build(resource.cls, begun)
+        # A check would not find the row "abc", and a join would.
+        if resource.key_type in (int, UUID) and table.key.kind is not resource.key_type:
+            raise UsageError(
+                f"To filter in SQL, the key_type of {resource.cls.__name__} must be the type of "
+                f"{table.key.title}."
+            )
+        return table
 
-    def _variable(
-        self,
-        table: Table,
-        earlier: tuple[str, ...],
-        template: NameTemplate,
-        begun: dict[type, Table],
-    ) -> Link:
+    def _container_for(self, table: Table, template: NameTemplate) -> Resource | None:
         start, end = template.literals
-        return Link(earlier, start, table.column(template.fields[0]), end)
+        for other in self._resources.by_class.values():
+            overlaps = start.startswith(other.prefix) or other.prefix.startswith(start)
+            if not (other.container and overlaps):
+                continue
+            if (start, end) == (other.prefix, ""):
+                return other
+            # Neither an integer nor a UUID has a dot in it.
+            longer_name = "." in start[len(other.prefix) :] + end and other.key_type in (int, UUID)
+            is_text = table.column(template.fields[0]).kind not in (int, UUID)
+            longer_prefix = "." in other.prefix[len(start) :] and not is_text and not end
+            if not longer_name and not longer_prefix:
+                raise UsageError(
+                    f"The parent {template.text!r} of {table.cls.__name__} could name a "
+                    f"{other.cls.__name__}. To filter in SQL, give that parent as "
+                    f"'{other.prefix}{{...}}', from a column that holds only its key."
+                )
+        return None
