@@ -57,6 +57,7 @@ def audit(app: Flask) -> list[AuditRow]:
     mentioned = {ADMIN, *checker_of(guest).index.known_actions}
     index, users = state.source._read(EVERYONE)
     mentioned.update(action for user in users.values() for action, _ in user.rule_kinds())
+    mentioned.update(*(each.allow for each in state.declarations.resources.by_class.values()))
     misspelt = spelling.misspelt_denies(index, users, guarded_actions(app))
 
     def problems_of(guards: tuple[Guard, ...]) -> list[str]:

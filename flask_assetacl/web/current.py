@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import zip_longest
 from typing import Any, cast
 
 from flask import request
@@ -9,7 +10,7 @@ from flask_login import current_user
 from werkzeug.local import LocalProxy
 
 from ..core.checking.checker import Checker
-from ..core.checking.identity import Identity
+from ..core.checking.identity import Identity, checker_of
 from ..core.checking.locating import Rows
 from ..core.editing.store import latest_edit
 from ..core.model.errors import UsageError, brief
@@ -37,22 +38,35 @@ class RequestCache:
 
     def __init__(self, state: AppState) -> None:
         self.state = state
-        self.identities: dict[str | None, Identity] = {}
+        self.identities: dict[object, Identity] = {}
         self.rows: Rows = {}
 
-    def identity(self, user_id: str | None) -> Identity:
+    def identity(self, user_id: str | None, groups: tuple[str, ...] = ()) -> Identity:
         if (edit := latest_edit.get()) is not self.edit:
             self.edit = edit
             self.identities.clear()
-        identity = self.identities.get(user_id)
+        if self.given_groups and user_id == self.user_id:
+            groups = self.given_groups
+        key = (user_id, groups) if groups else user_id
+        identity = self.identities.get(key)
         if identity is None:
             source = self.state.source
-            groups = self.given_groups if user_id == self.user_id else ()
             identity = Identity(
                 Checker(source, self.state.declarations, user_id, groups, self.rows)
             )
             if edit is None or not source._is_provisional():
-                self.identities[user_id] = identity
+                self.identities[key] = identity
+        return identity
+
+    def without_limits(self, identity: Identity) -> Identity:
+        return self.identity(identity.user_id, checker_of(identity).given_groups)
+
+    def renewed(self, given: Identity) -> Identity:
+        """Keep only who it is and its limits: it may be old, or know none of the app's loaders."""
+        identity = self.without_limits(given)
+        if (scope := checker_of(given).who.scope) is not None:
+            for actions, under in zip_longest(scope.lists, scope.places):
+                identity = identity.limited_to(actions, under)
         return identity
 
     def clear(self) -> None:
@@ -87,7 +101,7 @@ class RequestCache:
         finally:
             self.is_in_loader = False
         if isinstance(user, Identity):
-            return user
+            return self.renewed(user)
         # False is what Flask-HTTPAuth keeps for wrong credentials on an optional login.
         if user is None or user is False:
             return self.identity(None)
