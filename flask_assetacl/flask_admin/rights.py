@@ -12,6 +12,7 @@ from ..core.checking.locating import ExactName
 from ..core.model.errors import AccessDenied
 from ..core.model.names import ADMIN
 from ..sql import allowed, viewable
+from ..web.current import request_cache
 
 
 class Rights:
@@ -57,25 +58,41 @@ class Rights:
         """Check the row as it is, and return the check for what the form makes of it."""
         identity, resource, edit = self._identity, self._resource, self._view.edit_action
         self.check(edit, row)
-        name, parent, held = resource.name_of(row), resource.parent_of(row), identity.actions(row)
-        to_rename = identity.explain(ADMIN, row)
+        name, parent, grants = resource.name_of(row), resource.parent_of(row), self._grants(row)
+        decisions = {action: identity.explain(action, row) for action in (ADMIN, *resource.allow)}
+        # A limit would hide what the user gains, to use later without it.
+        user = request_cache().without_limits(identity)
+        held = user.actions(row)
+
+        def require_held(action: str) -> None:
+            if not decisions[action]:
+                raise AccessDenied(decisions[action])
 
         def check_after_edit() -> None:
             self.check(edit, row)
             # A row's own rules go by its key, so a new key sheds them.
-            if resource.name_of(row) != name and not to_rename:
-                raise AccessDenied(to_rename)
+            if resource.name_of(row) != name:
+                require_held(ADMIN)
+            for action, _, _ in sorted(grants ^ self._grants(row)):
+                require_held(action)
             if resource.parent_of(row) != parent:
                 self._check_parent(row)
-            if gained := identity.actions(row) - held:
+            if gained := user.actions(row) - held:
                 raise AccessDenied(
                     f"Denied: This change would give its maker {min(gained)!r} on {name!r}."
                 )
 
         return check_after_edit
 
+    def _grants(self, row: object) -> set[tuple[str, str, str]]:
+        return set(self._resource.allowed_to(row))
+
     def _check_parent(self, row: object) -> None:
         """Not the row itself, whose columns may give its maker every right on it."""
         if (parent := self._resource.parent_of(row)) is not None:
             self._identity.check_view(ExactName(parent))
             self._identity.check(self._view.create_action, ExactName(parent))
+        # A super user passes every check, even on containers that form a circle.
+        place = checker_of(self._identity).locate(row)
+        if self._resource.container and place.anchor is None:
+            raise AccessDenied(f"Denied: {place.problem}")

@@ -16,11 +16,13 @@ from werkzeug.exceptions import NotFound
 
 from ..core.model.errors import AccessDenied, UsageError
 from ..web.base_guard import Guard
-from ..web.current import request_identity
+from ..web.current import get_request, request_identity
 from ..web.links import Link
 from ..web.state import get_app
 from . import related, saving
 from .rights import Rights
+
+_MAY_DELETE = "_assetacl_may_delete"
 
 
 class GuardMixin:
@@ -155,7 +157,8 @@ class _Checks:
         return saving.checked(self.session, partial(update, form, model), check)
 
     def delete_model(self, delete: Callable[[Any], object], model: Any) -> object:
-        self.rights.check(self.view.delete_action, model)
+        if not any(row is model for row in vars(get_request()).get(_MAY_DELETE, ())):
+            self.rights.check(self.view.delete_action, model)
         with saving.forgetting_the_deleted(self.session, request_identity()):
             return delete(model)
 
@@ -171,6 +174,9 @@ class _Checks:
             rights.check_listed(row)
         for row in rows:
             rights.check(view.bulk_actions.get(name, usual), row)
+        if name == "delete":
+            # Not asked again: the container that gives the right may be the first to go.
+            setattr(get_request(), _MAY_DELETE, rows)
         return handle(*args, **kwargs)
 
     def handle_view_exception(self, handle: Callable[[Exception], bool], exc: Exception) -> bool:
