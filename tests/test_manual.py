@@ -78,7 +78,9 @@ def test_the_guards_page(follow):
 def test_the_menus_page(follow):
     m = follow("docs/menus.md")
     m.app.add_url_rule("/nav", "nav", lambda: render_template("navigation.html", menu=m.menu))
-    shown = ["Articles", "News", "Legal", "Style guide", "Tickets", "Write"]
+    m.app.add_url_rule("/button", "button", lambda: render_template("write_button.html"))
+    assert [links(as_user(m.app, id).get("/button").text) for id in (3, 4)] == [["Write"], []]
+    shown = ["Articles", "News", "Legal", "Style guide", "Tickets"]
     assert links(as_user(m.app, 3).get("/nav").text) == shown
     assert links(as_guest(m.app).get("/nav").text) == ["Articles", "Log in"]
 

@@ -29,6 +29,7 @@ def m(follow):
         m.db.session.add(m.Article(id=2, title="Terms", category_id=2, author_id=3))
         for id in (SUPER, EDITOR, AUTHOR):
             m.db.session.add(m.Token(digest=sha256(id.encode()).hexdigest(), user_id=id))
+        m.db.session.add(m.Token(digest=sha256(b"ro").hexdigest(), user_id=SUPER, read_only=True))
         m.db.session.commit()
     return m
 
@@ -53,6 +54,16 @@ def test_a_token_decides_in_the_api_and_the_cookie_on_the_site(m):
     assert (
         client_for(m.app, AUTHOR).get("/articles/1/edit", headers=bearer(EDITOR)).status_code == 403
     )
+
+
+def test_a_read_only_token_of_a_super_user_cannot_write(m):
+    client = client_for(m.app, SUPER)
+
+    def rename(token):
+        answer = client.put("/api/articles/2", json={"title": "New"}, headers=bearer(token))
+        return answer.status_code, client.get("/api/articles/2", headers=bearer("ro")).json["title"]
+
+    assert [rename("ro"), rename(SUPER)] == [(403, "Terms"), (200, "New")]
 
 
 def test_a_jwt_needs_no_decorator(m):
