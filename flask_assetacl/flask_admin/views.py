@@ -10,6 +10,7 @@ from flask import Blueprint, request
 from flask_admin import BaseView
 from flask_admin.contrib.sqla import ModelView, tools
 from flask_admin.model import template
+from flask_admin.tools import iterdecode
 from jinja2 import pass_context
 from sqlalchemy.orm import Query, Session
 from werkzeug.exceptions import NotFound
@@ -169,7 +170,9 @@ class _Checks:
         usual = view.delete_action if name == "delete" else view.edit_action
         rows = [view.get_one(id) for id in ids]
         # get_one unescapes a key and actions do not, so one id can stand for two rows.
-        rows += tools.get_query_for_ids(self.session.query(view.model), view.model, ids)
+        is_composite = tools.has_multiple_pks(view.model)
+        keys = map(iterdecode, ids) if is_composite else ids
+        rows += (row for key in keys if (row := self.session.get(view.model, key)) is not None)
         for row in rows:
             rights.check_listed(row)
         for row in rows:
