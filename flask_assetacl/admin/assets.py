@@ -10,12 +10,11 @@ from flask.typing import ResponseReturnValue
 
 from ..core.checking import explanation, rank
 from ..core.checking.index import Index
-from ..core.checking.lookup import Selection
 from ..core.checking.principal import Principal
 from ..core.editing.edit import Edit
 from ..core.model import names, trees
 from ..core.model.names import ADMIN, ROOT, USER_PREFIX
-from ..core.model.records import BARE
+from ..core.model.records import BARE, Team
 from ..pages.actions import actions_for, without_owner
 from ..pages.forms import (
     done,
@@ -27,7 +26,6 @@ from ..pages.forms import (
     save,
 )
 from ..pages.language import t
-from ..pages.losses import place_of
 from ..pages.results import result_for, view_result
 from .viewer import Branch, Viewer
 
@@ -48,15 +46,12 @@ def matching(viewer: Viewer, text: str) -> Iterator[Branch]:
             yield Branch(name, 0 if text else depth)
     if text and names.is_storable(text):
         model = viewer.model
-        stored = (n for n, a in model.assets.items() if a.parent is None and wanted in n.casefold())
-        for name in dict.fromkeys([text, *islice(stored, _MOST_OBJECTS)]):
-            if not model.in_tree(name) and is_administered(viewer, name):
+        stored = [n for n, asset in model.assets.items() if asset.parent is None]
+        by_name = (name for name in stored if wanted in name.casefold())
+        by_title = (n for n in stored[:_MOST_OBJECTS] if wanted in viewer.title_of(n).casefold())
+        for name in dict.fromkeys([text, *islice(by_name, _MOST_OBJECTS), *by_title]):
+            if not model.in_tree(name) and viewer.administers(name):
                 yield Branch(name, 0)
-
-
-def is_administered(viewer: Viewer, name: str) -> bool:
-    place = place_of(viewer.checker, name)
-    return place is not None and viewer.identity.can(ADMIN, place)
 
 
 def _outline(index: Index) -> list[tuple[str, int, str]]:
@@ -90,14 +85,14 @@ def asset() -> ResponseReturnValue:
         save(viewer, change)
         return done(t("Saved the view level."), ".asset", asset=name)
 
-    users = viewer.users(viewer.checker.source._read(Selection("asset", [name]))[1])
-    personal = {USER_PREFIX + id: who for id, who in sorted(users.items())}
-    own = (action for who in personal.values() for action in who.user.rules.get(name, ()))
-    actions = actions_for(viewer, place, own)
-    page = page_of([*viewer.groups, *(Branch(subject, 0) for subject in personal)])
+    holders = viewer.holders_on(name)
+    rules = (rule for who in holders.values() for rule in explanation.rules_along(who, (name,)))
+    actions = actions_for(viewer, place, (rule.action for rule in rules))
+    rows: list[tuple[str | Team, int]] = [*viewer.groups, *((subject, 0) for subject in holders)]
+    page = page_of(rows)
     results = {}
     for subject, _ in page.rows:
-        who = personal.get(subject) or Principal.of_group(viewer.index, subject)
+        who = holders.get(subject) or Principal.of_group(viewer.index, str(subject))
         results[subject] = {
             "": view_result(viewer, who, place),
             **{a: result_for(viewer, who, without_owner(place), a, subject) for a in actions},

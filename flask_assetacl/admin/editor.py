@@ -1,6 +1,9 @@
-"""The permission editor: the rules of one group or user on one asset."""
+"""The permission editor: the rules of one group, user or team on one asset."""
 
 from __future__ import annotations
+
+from datetime import datetime
+from typing import NamedTuple
 
 from flask import request
 from flask.typing import ResponseReturnValue
@@ -8,12 +11,12 @@ from flask.typing import ResponseReturnValue
 from ..core.checking import explanation
 from ..core.checking.principal import Principal
 from ..core.editing.edit import Edit
-from ..core.model import names
+from ..core.model import dates, names
 from ..core.model.errors import PolicyError, brief
 from ..core.model.names import USER_PREFIX
-from ..core.model.records import BARE, NOBODY, Model, User
+from ..core.model.records import BARE, NOBODY, Entry, Model, Subject, Team, User
 from ..core.model.verdict import effect_of
-from ..pages.actions import actions_for, without_owner
+from ..pages.actions import actions_below, actions_for, without_owner
 from ..pages.forms import (
     done,
     fingerprint,
@@ -25,6 +28,7 @@ from ..pages.forms import (
 )
 from ..pages.language import later, t
 from ..pages.results import result_for
+from ..pages.times import typed_end
 from ..pages.undoing import one_way
 from .effects import effects_of
 from .viewer import Viewer
@@ -33,88 +37,115 @@ SETTINGS = {"inherit": later("Inherited"), "allow": later("Allowed"), "deny": la
 _FIELD = "rule:"
 
 
+class Setting(NamedTuple):
+    effect: str = "inherit"
+    until: datetime | None = None
+
+
 def rules() -> ResponseReturnValue:
-    editor = _Editor(Viewer(), request.args.get("asset", ""), request.args.get("subject", ""))
-    viewer, place, subject = editor.viewer, without_owner(editor.place), editor.subject
+    team = request.args.get("team")
+    subject = Team(team) if team else request.args.get("subject", "")
+    editor = _Editor(Viewer(), request.args.get("asset", ""), subject)
+    viewer, place = editor.viewer, without_owner(editor.place)
     results = {a: result_for(viewer, editor.who, place, a, subject) for a in editor.actions}
     return form_page("admin/rules", editor.submit, viewer=viewer, editor=editor, results=results)
 
 
 class _Editor:
-    settings = SETTINGS
+    """`key` is that of the record which holds the rules. A group has none, and no end dates."""
 
-    def __init__(self, viewer: Viewer, asset: str, subject: str) -> None:
-        self.viewer = viewer
+    def __init__(self, viewer: Viewer, asset: str, subject: str | Team) -> None:
+        self.viewer, self.subject = viewer, subject
         self.place = viewer.administered(asset)
         self.name = self.place.name
-        self.subject = subject
-        self.user_id: str | None = None
-        if subject.startswith(USER_PREFIX):
-            self.user_id = subject.removeprefix(USER_PREFIX)
-            self.who = viewer.user_or_404(self.user_id)
-            own = self.who.user.rules.get(self.name, {})
+        self.settings = dict(SETTINGS)
+        self.query = {"asset": self.name}
+        self.key: Subject | None = None
+        if isinstance(subject, Team):
+            self.key, self.who = subject, viewer.team_or_404(subject.name, self.name)
+            self.query["team"], record = subject.name, self.who.teams[subject.name]
+            del self.settings["deny"]
         else:
-            self.who = Principal.of_group(viewer.index, viewer.group_or_404(subject))
-            stored = viewer.model.assets.get(self.name, BARE).rules
-            own = {
-                action: allowed for (group, action), allowed in stored.items() if group == subject
-            }
-        self.current = {action: effect_of(allowed) for action, allowed in own.items()}
-        self.actions = actions_for(viewer, self.place, own)
+            if subject.startswith(USER_PREFIX):
+                self.key = subject.removeprefix(USER_PREFIX)
+                self.who = viewer.user_or_404(self.key)
+            else:
+                self.who = Principal.of_group(viewer.index, viewer.group_or_404(subject))
+            self.query["subject"], record = subject, self.who.user
+        self._current = self._stored(record)
+        self.actions = actions_for(viewer, self.place, self._current)
         self.path = explanation.path_of(self.who, self.place)
-        self.seen = self._fingerprint(self.who.index.model, self.who.user)
+        self.seen = self._fingerprint(self.who.index.model, record)
+
+    def current(self, action: str) -> Setting:
+        return self._current.get(action, Setting())
 
     def submit(self) -> ResponseReturnValue:
         changes = self._changes()
 
         def apply(tx: Edit) -> None:
-            user = NOBODY if self.user_id is None else tx._draft.user(self.user_id)
-            require_unchanged(self._fingerprint(tx._draft.model, user))
-            for action, setting in changes.items():
-                getattr(tx, setting)(self.subject, action, self.name)
+            record = NOBODY if self.key is None else tx._draft.user(self.key).at(dates.now())
+            require_unchanged(self._fingerprint(tx._draft.model, record))
+            for action, (effect, until) in changes.items():
+                getattr(tx, effect)(
+                    self.subject, action, self.name, **{"until": until} if until else {}
+                )
 
         if "save" in request.form and changes:
             save(self.viewer, apply)
-            return done(
-                t("Saved the permissions."), ".rules", asset=self.name, subject=self.subject
-            )
+            if isinstance(self.subject, Team):
+                # With its last rule here, a team loses this page.
+                return done(t("Saved the permissions."), ".asset", asset=self.name)
+            return done(t("Saved the permissions."), ".rules", **self.query)
         result = rehearse(apply)
         if not changes:
-            return done(t("Nothing was changed."), ".rules", asset=self.name, subject=self.subject)
-        actions = sorted({*self.actions, *changes})
-        effects = effects_of(self.viewer, result, self.place, self.subject, actions)
+            return done(t("Nothing was changed."), ".rules", **self.query)
+        actions = actions_below(self.viewer, self.place, {*self.actions, *changes})
         warning = one_way(self.viewer, result)
         return render(
             "admin/review",
             viewer=self.viewer,
             editor=self,
             changes=changes,
-            effects=effects,
+            effects=effects_of(self.viewer, result, self.place, self.subject, self.who, actions),
             one_way=warning,
             token=fingerprint(warning),
         )
 
-    def _changes(self) -> dict[str, str]:
+    def _stored(self, record: User) -> dict[str, Setting]:
+        if self.key is None:
+            rules = self.viewer.model.assets.get(self.name, BARE).rules.items()
+            return {a: Setting(effect_of(yes)) for (g, a), yes in rules if g == self.subject}
+        return {
+            action: Setting(effect_of(allowed), record.until.get(Entry("asset", self.name, action)))
+            for action, allowed in record.rules.get(self.name, {}).items()
+        }
+
+    def _changes(self) -> dict[str, Setting]:
         form = request.form
         chosen = {key[len(_FIELD) :]: form[key] for key in form if key.startswith(_FIELD)}
         if other := form.get("other", "").strip():
             chosen[other] = form["other_setting"]
-        for action, setting in chosen.items():
+        changes = {}
+        for action, effect in sorted(chosen.items()):
             names.action_name(action)
-            if setting not in SETTINGS:
-                raise PolicyError(f"{brief(setting)} is not inherit, allow or deny.")
-        return {
-            a: new for a, new in sorted(chosen.items()) if new != self.current.get(a, "inherit")
-        }
+            if effect not in SETTINGS:
+                raise PolicyError(f"{brief(effect)} is not inherit, allow or deny.")
+            current, can_end = self.current(action), self.key is not None and effect != "inherit"
+            new = Setting(effect, typed_end(f"until:{action}", current.until) if can_end else None)
+            if new != current:
+                changes[action] = new
+        return changes
 
-    def _fingerprint(self, model: Model, user: User) -> str:
+    def _fingerprint(self, model: Model, record: User) -> str:
         """Cover everything that the calculated results rest on."""
         assets = [model.assets.get(name, BARE) for name in self.path]
         return fingerprint(
             self.path,
             [(asset.parent, sorted(asset.rules.items())) for asset in assets],
-            [sorted(user.rules.get(name, {}).items()) for name in self.path],
-            sorted(user.groups),
+            [sorted(record.rules.get(name, {}).items()) for name in self.path],
+            sorted(pair for pair in record.until.items() if pair[0].target in self.path),
+            sorted(record.groups),
             sorted(model.groups.items()),
             sorted(model.actions.items()),
             model.settings,

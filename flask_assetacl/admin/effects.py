@@ -12,6 +12,7 @@ from ..core.checking.principal import Principal
 from ..core.drafts.draft import Result
 from ..core.model import trees
 from ..core.model.names import USER_PREFIX
+from ..core.model.records import Team
 from .viewer import Viewer
 
 
@@ -26,25 +27,31 @@ class Shift(NamedTuple):
 class Effect(NamedTuple):
     """`subject` is None for guests."""
 
-    subject: str | None
+    subject: str | Team | None
     gains: list[Shift]
     losses: list[Shift]
 
 
 def effects_of(
-    viewer: Viewer, result: Result, place: Location, subject: str, actions: list[str]
+    viewer: Viewer,
+    result: Result,
+    place: Location,
+    subject: str | Team,
+    who: Principal,
+    actions: list[str],
 ) -> list[Effect]:
-    old, new = result.before, result.index
-    below = [] if place.has_own_rules else trees.top_down(place.name, new.children)[1:]
+    """`who` stands for `subject` as they are now. Only the stored assets below are counted."""
+    below = [] if place.has_own_rules else trees.top_down(place.name, result.index.children)[1:]
+    is_group = isinstance(subject, str) and not subject.startswith(USER_PREFIX)
     # To a group, assets that inherit the same rules are alike: one stands for the rest.
     alike: dict[object, list[str]] = {}
     for name in below:
-        tables = (id(node.tables) for index in (old, new) if (node := index.node(name)))
-        key = name if subject.startswith(USER_PREFIX) else tuple(tables)
+        nodes = (index.node(name) for index in (result.before, result.index))
+        key = tuple(id(node.tables) for node in nodes if node) if is_group else name
         alike.setdefault(key, []).append(name)
 
     effects = []
-    for label, before, after in _affected(viewer, result, subject):
+    for label, before, after in _affected(viewer, result, subject, who):
         places: Counter[tuple[int | None, int | None]] = Counter()
         for names in alike.values():
             places[before.held(names[0]), after.held(names[0])] += len(names)
@@ -69,14 +76,13 @@ def _step(
 
 
 def _affected(
-    viewer: Viewer, result: Result, subject: str
-) -> Iterator[tuple[str | None, Principal, Principal]]:
+    viewer: Viewer, result: Result, subject: str | Team, who: Principal
+) -> Iterator[tuple[str | Team | None, Principal, Principal]]:
     old, new = result.before, result.index
-    if subject.startswith(USER_PREFIX):
-        id = subject.removeprefix(USER_PREFIX)
-        who = viewer.user_or_404(id)
-        before = Principal(old, id, who.records, who.more)
-        yield subject, before, Principal(new, id, {**who.records, **result.users}, who.more)
+    if isinstance(subject, Team) or subject.startswith(USER_PREFIX):
+        records = who.records
+        before = Principal(old, who.user_id, records, who.more)
+        yield subject, before, Principal(new, who.user_id, {**records, **result.users}, who.more)
         return
     if subject in new.model.lineage(new.guest_group):
         yield None, Principal(old, None), Principal(new, None)

@@ -14,6 +14,9 @@ from ..core.model.records import BARE
 from ..core.model.verdict import effect_of
 from .viewer import Viewer
 
+# A team's members count among the entries of its row.
+ON_ASSETS = ("asset", "rule", "team_rule", "team_member")
+
 
 class History:
     """Give `rewind` each edit, newest first. The answers then hold for that edit's lines."""
@@ -38,7 +41,7 @@ class History:
         self.super_groups &= self._parents.keys()
         self._younger |= self._begun
         self._begun = set()
-        on_assets = [change for change in edit if change.kind in ("asset", "rule")]
+        on_assets = [change for change in edit if change.kind in ON_ASSETS]
         for name in {change.name for change in on_assets}:
             self._least_surplus[name] = min(self._least_surplus.get(name, 0), self._surplus[name])
         for change in on_assets:
@@ -99,7 +102,9 @@ class History:
         index, users = self._viewer.checker.source._read(Selection("asset", [name]))
         asset = index.model.assets.get(name, BARE)
         personal = sum(len(user.rules.get(name, ())) for user in users.values())
-        return (asset != BARE) + len(asset.rules) + personal
+        members = self._viewer.checker.source._read(Selection("team", [name]))[1]
+        joined = sum(name in user.teams for user in members.values())
+        return (asset != BARE) + len(asset.rules) + personal + joined
 
 
 def _parent(side: Any) -> str | None:

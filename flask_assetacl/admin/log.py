@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from datetime import datetime
 from functools import cache
 from itertools import groupby, islice
 from typing import Any, NamedTuple
@@ -13,16 +14,14 @@ from flask.typing import ResponseReturnValue
 
 from ..core.checking import explanation
 from ..core.drafts.changes import Change
-from ..core.model.names import USER_PREFIX
+from ..core.model.names import MANAGE, USER_PREFIX
 from ..pages.forms import PAGE_SIZE, Page, render
 from ..pages.language import t
-from ..pages.losses import place_of
 from ..sites import checks
 from ..sites.vocabulary import PREFIX
 from ..web.state import get_app, state_of
 from . import rights
-from .assets import is_administered
-from .history import History
+from .history import ON_ASSETS, History
 from .viewer import Viewer
 
 # A page may come out short rather than search a long log to its end.
@@ -33,7 +32,10 @@ _BATCH = 500
 
 
 class _Line(NamedTuple):
+    """The names are those to show: of whom the change is about, and of who made it."""
+
     change: Change
+    subject: str | None
     actor: str
 
 
@@ -44,7 +46,8 @@ def log() -> ResponseReturnValue:
         judged: Iterator[tuple[int, Change | None]] = ((c.id, c) for c in _newest_first(before))
     else:
         judged = _Censor(viewer).judge(before)
-    return render("admin/log", viewer=viewer, page=_page(viewer, judged))
+    page = _page(viewer, judged)
+    return render("admin/log", viewer=viewer, page=page, moment=datetime.fromisoformat)
 
 
 def _page(viewer: Viewer, judged: Iterator[tuple[int, Change | None]]) -> Page[_Line]:
@@ -70,14 +73,24 @@ def _newest_first(before: int | None = None) -> Iterator[Change]:
 
 
 def _with_visible_users(viewer: Viewer, changes: list[Change]) -> Iterator[_Line]:
-    ids = [id for change in changes for id in (change.actor, _user_in(change)) if id is not None]
+    ids = [id for c in changes for id in (c.actor, c.on_behalf_of, _user_in(c)) if id is not None]
     users = viewer.users(ids) if ids else {}
+
+    def name_of(id: str) -> str:
+        return viewer.name_of(USER_PREFIX + id) if id in users else t("Hidden")
+
     for change in changes:
-        if (id := _user_in(change)) is None or id in users:
-            actor = t("System") if change.actor is None else t("Hidden")
-            if change.actor in users:
-                actor = viewer.name_of(f"{USER_PREFIX}{change.actor}")
-            yield _Line(change, actor)
+        if (id := _user_in(change)) is not None and id not in users:
+            continue
+        actor = t("System") if change.actor is None else name_of(change.actor)
+        if change.on_behalf_of is not None:
+            name = name_of(change.on_behalf_of)
+            actor = t("%(actor)s, on behalf of %(name)s", actor=actor, name=name)
+        if change.kind == "team_rule":
+            team = viewer.team_title(str(change.subject))
+            yield _Line(change, t("the team %(name)s", name=team), actor)
+        else:
+            yield _Line(change, change.subject and viewer.name_of(change.subject), actor)
 
 
 class _Censor:
@@ -86,7 +99,7 @@ class _Censor:
     def __init__(self, viewer: Viewer) -> None:
         self.viewer = viewer
         self.history = History(viewer)
-        self.administers = cache(lambda name: is_administered(viewer, name))
+        self.administers = cache(viewer.administers)
         self.path_of = cache(self._path_of)
 
     def judge(self, before: int) -> Iterator[tuple[int, Change | None]]:
@@ -114,11 +127,14 @@ class _Censor:
             return rights.manages_users(identity)
         if change.kind in ("group", "level"):
             return rights.administers_groups(identity)
-        if change.kind not in ("asset", "rule"):
+        if change.kind not in ON_ASSETS:
             return False
         if change.kind == "asset" and change.after is None and "parent" in change.before:
             name = change.before["parent"]
-        if name.startswith(PREFIX) and (change.action or "").startswith(PREFIX):
+        if change.kind == "team_member":
+            place = self.viewer.place_of(name)
+            manages = place is not None and identity.can(MANAGE, place)
+        elif name.startswith(PREFIX) and (change.action or "").startswith(PREFIX):
             manages = checks.has_access("admin", name.removeprefix(PREFIX))
         else:
             manages = False
@@ -148,19 +164,19 @@ class _Censor:
         return side
 
     def _path_of(self, name: str) -> tuple[str, ...]:
-        place = place_of(self.viewer.checker, name)
+        place = self.viewer.place_of(name)
         return () if place is None else explanation.path_of(self.viewer.checker.who, place)
 
 
 def _groups_in(change: Change) -> list[str | None]:
     sides = [side for side in (change.before, change.after) if side is not None]
     if change.kind == "member":
-        return [group for side in sides for group in side]
+        return [g if isinstance(g, str) else g["group"] for side in sides for g in side]
     if change.kind == "group":
         return [change.name, *(side.get("parent") for side in sides)]
-    return [change.subject]
+    return [] if change.kind == "team_rule" else [change.subject]
 
 
 def _user_in(change: Change) -> str | None:
-    subject = change.subject or ""
+    subject = "" if change.kind == "team_rule" else change.subject or ""
     return subject.removeprefix(USER_PREFIX) if subject.startswith(USER_PREFIX) else None

@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+from datetime import datetime
+
 from flask import abort, request
 from flask.typing import ResponseReturnValue
 
+from ..core.checking import explanation
 from ..core.checking.locating import ExactName
 from ..core.checking.lookup import Selection
 from ..core.checking.principal import Principal
 from ..core.editing.edit import Edit
 from ..core.model.names import ADMIN, SITES, USER_PREFIX
+from ..core.model.records import Entry, Team
 from ..core.model.verdict import Rule
 from ..pages.forms import done, form_page, page_of, render, save
 from ..pages.language import t
+from ..pages.times import typed_end
 from ..pages.titles import SITE_ROLES
 from ..sites import checks, editing
 from ..sites.vocabulary import ALL, PREFIX, ROLES, AllSites, action_of, is_site
@@ -50,7 +55,7 @@ def _bans(viewer: Viewer, asset: str, holders: set[str]) -> list[Rule]:
         if not allowed and viewer.sees_group(group)
     ]
     found += (
-        Rule(name, USER_PREFIX + id, action, "deny")
+        Rule(name, USER_PREFIX + id, action, "deny", until=_end(who, name, action))
         for id, who in viewer.users(stored).items()
         for name in path
         for action, allowed in who.user.rules.get(name, {}).items()
@@ -58,6 +63,23 @@ def _bans(viewer: Viewer, asset: str, holders: set[str]) -> list[Rule]:
     )
     bans = (rule for rule in found if any(index.masks.implies(role, rule.action) for role in roles))
     return sorted(bans, key=lambda rule: (path.index(rule.asset), rule.subject, rule.action))
+
+
+def _team_roles(viewer: Viewer, asset: str) -> list[tuple[Rule, str]]:
+    """The app gives these, and `holders` does not list them."""
+    roles = {action_of(role): role for role in ROLES}
+    return [
+        (rule, roles[rule.action])
+        for name in dict.fromkeys([asset, SITES])
+        for subject, who in viewer.holders_on(name).items()
+        if isinstance(subject, Team)
+        for rule in explanation.rules_along(who, (name,))
+        if rule.team is not None and rule.action in roles
+    ]
+
+
+def _end(who: Principal, asset: str, action: str) -> datetime | None:
+    return who.user.until.get(Entry("asset", asset, action))
 
 
 def _held(viewer: Viewer, asset: str, who: Principal) -> str | None:
@@ -84,7 +106,12 @@ def _roles(viewer: Viewer, site_id: str | AllSites, asset: str) -> ResponseRetur
                     if "id" in form
                     else viewer.find_user(form["user"])
                 )
-                editing.set_role(tx, str(who.user_id), role, site_id)
+                # A holder's own line shows their last day, and the form for a new one does not.
+                rules = who.user.rules.get(asset, {})
+                given = (action for action in map(action_of, ROLES[::-1]) if rules.get(action))
+                current = _end(who, asset, next(given, ""))
+                until = typed_end(current=current) if "id" in form else typed_end() or current
+                editing.set_role(tx, str(who.user_id), role, site_id, until=until if role else None)
 
         save(viewer, change)
         if site_id is ALL:
@@ -109,8 +136,10 @@ def _roles(viewer: Viewer, site_id: str | AllSites, asset: str) -> ResponseRetur
         is_all=site_id is ALL,
         page=page_of(visible),
         bans=_bans(viewer, asset, {holder.subject for holder in holders}),
+        team_roles=_team_roles(viewer, asset),
         asset=asset,
         held=lambda id: _held(viewer, asset, users[id]),
+        end=lambda id, role, on_all: _end(users[id], SITES if on_all else asset, action_of(role)),
         roles=SITE_ROLES,
         guest_groups=guest_groups,
         is_public=any(holder.subject in guest_groups for holder in holders),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from datetime import datetime
 from itertools import count, islice
 from typing import NamedTuple
 
@@ -11,13 +12,16 @@ from flask.typing import ResponseReturnValue
 
 from ..core.checking.principal import Principal
 from ..core.editing.edit import Edit
+from ..core.model import dates
 from ..core.model.errors import AccessDenied
+from ..core.model.records import Entry, User
 from ..pages.forms import (
     PAGE_SIZE,
     Page,
     done,
     fingerprint,
     form_page,
+    page_of,
     render,
     require_unchanged,
     save,
@@ -25,6 +29,8 @@ from ..pages.forms import (
 )
 from ..pages.language import t
 from ..pages.refusals import NO_GROUP_TO_GIVE
+from ..pages.report import Report
+from ..pages.times import typed_end
 from .viewer import Viewer
 
 
@@ -62,18 +68,22 @@ def user() -> ResponseReturnValue:
     viewer, id = Viewer(), request.args.get("id", "")
     who = viewer.user_or_404(id)
     name = viewer.directory.name_of(id) or id
-    assigned = who.user.groups
+    assigned, ends = who.user.groups, _ends(who.user)
+    report = Report(viewer, who, viewer.checker.who)
 
     def submit() -> ResponseReturnValue:
         chosen = set(request.form.getlist("groups"))
 
         def change(tx: Edit) -> None:
-            require_unchanged(fingerprint(sorted(tx._draft.user(id).groups)))
-            for group in sorted(chosen - assigned):
+            require_unchanged(_fingerprint(tx._draft.user(id).at(dates.now())))
+            for group in sorted(chosen):
                 if not viewer.sees_group(group):
                     # The edit's own error would suggest a hidden group's name.
                     raise AccessDenied(NO_GROUP_TO_GIVE)
-                tx.add_member(id, group)
+                if group not in assigned:
+                    tx.add_member(id, group, until=typed_end())
+                elif (until := typed_end(f"until:{group}", ends[group])) != ends[group]:
+                    tx.add_member(id, group, until=until)
             for group in filter(viewer.sees_group, sorted(assigned - chosen)):
                 tx.remove_member(id, group)
 
@@ -87,7 +97,20 @@ def user() -> ResponseReturnValue:
         id=id,
         name=name,
         assigned=assigned,
-        outside=[group for group in viewer.user_or_404(id).more if isinstance(group, str)],
+        outside=[
+            group for group in who.more if isinstance(group, str) and viewer.sees_group(group)
+        ],
         editable=viewer.identity.can_manage_user(id),
-        seen=fingerprint(sorted(assigned)),
+        seen=_fingerprint(who.user),
+        ends=ends,
+        report=report,
+        page=page_of(report.places()),
     )
+
+
+def _ends(user: User) -> dict[str, datetime | None]:
+    return {group: user.until.get(Entry("group", group)) for group in sorted(user.groups)}
+
+
+def _fingerprint(user: User) -> str:
+    return fingerprint(_ends(user))

@@ -11,11 +11,12 @@ from flask import abort, current_app, request
 from ..core.checking.identity import checker_of
 from ..core.checking.locating import ExactName
 from ..core.checking.locations import Location
+from ..core.checking.lookup import Selection
 from ..core.checking.principal import Principal
 from ..core.model import names, trees
 from ..core.model.errors import brief
-from ..core.model.names import ADMIN, USER_PREFIX
-from ..core.model.records import NOBODY
+from ..core.model.names import ADMIN, MANAGE, USER_PREFIX
+from ..core.model.records import NOBODY, Subject, Team
 from ..pages.language import t
 from ..pages.refusals import Mistake
 from ..pages.titles import Titles
@@ -29,12 +30,48 @@ class Branch(NamedTuple):
 
 
 class Viewer(Titles):
+    """A `subject` here is a group's name, "user:<id>", or a team."""
+
     def __init__(self) -> None:
         self.identity = request_identity()
         self.directory: Directory = getattr(
             current_app.blueprints[str(request.blueprint)], DIRECTORY
         )
         super().__init__(checker_of(self.identity), self.directory.name_of)
+
+    def may_name(self, place: Location) -> bool:
+        """A row's title is the app's data, which may be another tenant's."""
+        if place.name in self.checker.who.teams:
+            return True
+        is_team = place.resource is not None and place.resource.team
+        rights = (ADMIN, MANAGE) if is_team else (ADMIN,)
+        return self.identity.can_view(place) and any(self.identity.can(r, place) for r in rights)
+
+    def team_title(self, name: str) -> str:
+        place = self.place_of(name)
+        is_known = self.identity.is_super_user or (place is not None and self.may_name(place))
+        return self.title_of(name) if is_known else t("Another team")
+
+    def administers(self, name: str) -> bool:
+        place = self.place_of(name)
+        return place is not None and self.identity.can(ADMIN, place)
+
+    def holders_on(self, name: str) -> dict[str | Team, Principal]:
+        """Find the teams and users that a rule on this very asset, or its attributes, name."""
+        records = self.checker.source._read(Selection("asset", [name]))[1]
+        ids = {key for key in records if isinstance(key, str)}
+        place = self.place_of(name)
+        if place is not None and place.resource is not None:
+            ids.update(id for _, _, id in place.resource.allowed_to(place.row))
+        teams = sorted(key for key in records if isinstance(key, Team))
+        return {
+            **{team: Principal(self.index, "", records, (team,)) for team in teams},
+            **{USER_PREFIX + id: who for id, who in sorted(self.users(ids).items())},
+        }
+
+    def team_or_404(self, name: str, asset: str) -> Principal:
+        """Stand for someone who is in this team alone. It must have a rule on the asset."""
+        return self.holders_on(asset).get(Team(name)) or abort(404)
 
     @cached_property
     def groups(self) -> list[Branch]:
@@ -53,15 +90,15 @@ class Viewer(Titles):
     def group_or_404(self, name: str) -> str:
         return name if self.sees_group(name) else abort(404)
 
-    def users(self, ids: Iterable[object]) -> dict[str, Principal]:
-        """Look users up together, leaving out the hidden ones."""
-        found = self.checker.principals(id for id in ids if isinstance(id, str)).values()
-        return {str(who.user_id): who for who in found if self._sees(who)}
+    def users(self, ids: Iterable[Subject]) -> dict[str, Principal]:
+        """Look users up together, leaving out teams and the hidden ones."""
+        found = self.checker.principals(id for id in ids if isinstance(id, str))
+        return {id: who for id, who in found.items() if self._sees(who)}
 
     def user_or_404(self, id: str) -> Principal:
         """A user whom the app has deleted stays reachable while something stored names them."""
         who = self.users([id]).get(id) if id else None
-        if who is None or (who.user == NOBODY and not self.directory.knows(id)):
+        if who is None or (who.stored == NOBODY and not self.directory.knows(id)):
             abort(404)
         return who
 
@@ -70,7 +107,7 @@ class Viewer(Titles):
         found = list(self.users(self.directory.ids_for(text.strip())).values())
         if or_deleted and not found and text.startswith(USER_PREFIX) and names.is_storable(text):
             named = self.users([text.removeprefix(USER_PREFIX)]).values()
-            found = [who for who in named if who.user != NOBODY]
+            found = [who for who in named if who.stored != NOBODY]
         if len(found) > 1:
             raise Mistake(
                 t('Several users are called %(name)s. Write "user:" and an id.', name=brief(text))

@@ -19,7 +19,7 @@ from ..pages.forms import PAGE_SIZE, Page, page_of, render, start
 from ..pages.language import t
 from ..pages.refusals import Mistake, translated
 from ..pages.results import gates_on_the_way, result_for, view_result
-from .assets import is_administered, matching
+from .assets import matching
 from .viewer import Branch, Viewer
 
 
@@ -49,7 +49,11 @@ def _answer(viewer: Viewer, action: str) -> dict[str, Any]:
     place = viewer.administered(found.rows[0].name)
     path = explanation.path_of(who, place)
     judged = place if request.args.get("user", "").strip() else without_owner(place)
-    own = (rule.action for rule in explanation.rules_along(who, path) if rule.asset == place.name)
+    own = (
+        rule.action
+        for rule in explanation.rules_along(who, path, place)
+        if rule.asset == place.name
+    )
     actions = [names.action_name(action)] if action else actions_for(viewer, place, own)
     return {
         "person": person,
@@ -58,7 +62,7 @@ def _answer(viewer: Viewer, action: str) -> dict[str, Any]:
         "path": path,
         "results": {each: result_for(viewer, who, judged, each) for each in actions},
         "own_action": _held_as_owner(who, judged, action),
-        "rules": list(explanation.rules_about(who, path, action)) if action else [],
+        "rules": list(explanation.rules_about(who, path, action, place)) if action else [],
         "view": view_result(viewer, who, place),
         "gates": gates_on_the_way(who, place),
     }
@@ -68,6 +72,9 @@ def _asked_about(viewer: Viewer) -> tuple[Principal, str]:
     if (user := request.args.get("user", "")).strip():
         who = viewer.find_user(user, or_deleted=True)
         return who, viewer.name_of(f"{USER_PREFIX}{who.user_id}")
+    if team := request.args.get("team", ""):
+        who = viewer.team_or_404(team, viewer.administered(request.args.get("asset", "")).name)
+        return who, t("A member of %(group)s", group=viewer.team_title(team))
     if group := request.args.get("group", ""):
         who = Principal.of_group(viewer.index, viewer.group_or_404(group))
         return who, t("A member of %(group)s", group=group)
@@ -76,7 +83,7 @@ def _asked_about(viewer: Viewer) -> tuple[Principal, str]:
 
 def _assets_called(viewer: Viewer, text: str) -> Page[Branch]:
     """Find the asset with this name, else those with this title, else those that contain it."""
-    if text and names.is_storable(text) and is_administered(viewer, text):
+    if text and names.is_storable(text) and viewer.administers(text):
         return Page([Branch(text, 0)], None)
     wanted = text.strip().casefold()
     found = matching(viewer, text.strip())

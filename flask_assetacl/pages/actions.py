@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from ..core.checking import explanation
 from ..core.checking.locations import Location
 from ..core.model.names import ADMIN, SITES
-from ..core.model.records import BARE
+from ..core.model.records import BARE, Action
 from ..sites.vocabulary import ROLES, action_of
 from ..web.audit import guarded_actions
 from ..web.state import get_app
@@ -22,12 +22,31 @@ def known_actions(titles: Titles) -> set[str]:
 
 
 def actions_for(titles: Titles, place: Location, more: Iterable[str] = ()) -> list[str]:
-    path = explanation.path_of(titles.checker.who, place)
+    """List the actions that have meaning here, those that a group's rule here names, and `more`."""
+    of_its_kind = _of_its_kind(titles, place)
+
+    def has_meaning(action: str) -> bool:
+        on = titles.model.actions.get(action, Action()).on
+        return any(_fits(each, place.name) for each in on) if on else action in of_its_kind
+
+    ruled = (action for _, action in titles.model.assets.get(place.name, BARE).rules)
+    return sorted({*filter(has_meaning, known_actions(titles)), *ruled, *more})
+
+
+def actions_below(titles: Titles, place: Location, more: Iterable[str] = ()) -> list[str]:
+    """List those too that have meaning only further down, which a rule here decides as well."""
+    return sorted(_of_its_kind(titles, place).union(actions_for(titles, place, more)))
+
+
+def _of_its_kind(titles: Titles, place: Location) -> set[str]:
     actions = known_actions(titles)
-    actions = actions & {ADMIN, *_SITE_ACTIONS} if SITES in path else actions - _SITE_ACTIONS
-    return sorted(
-        actions.union(more, (a for _, a in titles.model.assets.get(place.name, BARE).rules))
-    )
+    if SITES in explanation.path_of(titles.checker.who, place):
+        return actions & {ADMIN, *_SITE_ACTIONS}
+    return actions - _SITE_ACTIONS
+
+
+def _fits(pattern: str, name: str) -> bool:
+    return name.startswith(pattern[:-1]) if pattern.endswith("*") else name == pattern
 
 
 def without_owner(place: Location) -> Location:

@@ -6,7 +6,7 @@ from flask import Blueprint, Response
 from jinja2 import FileSystemLoader
 
 from ..web.guards import require_login
-from . import forms
+from . import forms, times
 from .language import acl_t, acl_tn, language
 
 
@@ -27,6 +27,9 @@ def new_blueprint(name: str, import_name: str, url_prefix: str) -> Blueprint:
     blueprint.add_app_template_global(acl_t)
     blueprint.add_app_template_global(acl_tn)
     blueprint.add_app_template_global(language, "acl_language")
+    blueprint.add_app_template_global(times.ending, "acl_ending")
+    blueprint.add_app_template_global(times.last_day_of, "acl_last_day")
+    blueprint.add_app_template_global(times.zone_name, "acl_zone")
     blueprint.add_app_template_global(forms.csrf_field, "acl_csrf")
     return blueprint
 

@@ -31,7 +31,7 @@ def later(message: str) -> str:
 
 def in_apps_words(text: str) -> str:
     """Translate text from the policy by the app's own catalogue, if it has one."""
-    babel = _flask_babel()
+    babel = flask_babel()
     return text if babel is None else str(babel.gettext(text))
 
 
@@ -49,14 +49,16 @@ def acl_tn(singular: str, plural: str, count: int, /, **values: object) -> Marku
     return escape(_catalogue().ngettext(singular, plural, count)) % {"count": count, **values}
 
 
-def _flask_babel() -> Any:
-    return sys.modules.get("flask_babel") if "babel" in current_app.extensions else None
+def flask_babel() -> Any:
+    """An app's way to choose a locale reads the request, so a command must not call it."""
+    in_use = has_request_context() and "babel" in current_app.extensions
+    return sys.modules.get("flask_babel") if in_use else None
 
 
 def _catalogue() -> gettext.NullTranslations:
     if not has_request_context():
         return _ENGLISH
-    if (babel := _flask_babel()) is None:
+    if (babel := flask_babel()) is None:
         locale = current_app.config.get("ASSETACL_LOCALE", "en")
     else:
         locale = babel.get_locale()

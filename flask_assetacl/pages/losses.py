@@ -9,12 +9,10 @@ from typing import NamedTuple
 from ..core.checking import explanation
 from ..core.checking.checker import Checker
 from ..core.checking.locating import ExactName
-from ..core.checking.locations import Location
 from ..core.checking.principal import Principal
 from ..core.drafts.changes import Difference
-from ..core.model.errors import UsageError
 from ..core.model.names import ROOT
-from .actions import actions_for
+from .actions import actions_below
 from .titles import Titles
 
 # Each object has to be loaded to be judged.
@@ -38,16 +36,8 @@ def landmarks(who: Principal) -> set[str]:
         for name, asset in who.index.model.assets.items()
         if asset.level is not None or any(group in groups for group, _ in asset.rules)
     )
-    return {ROOT, *ruled, *who.user.rules}
-
-
-def place_of(checker: Checker, name: str) -> Location | None:
-    try:
-        place = checker.locate(ExactName(name))
-    except UsageError:
-        # Its class has no load=, so there is no telling where the object is.
-        return None
-    return None if place.anchor is None else place._replace(name=str(place.name))
+    records = (who.user, *who.teams.values())
+    return {ROOT, *ruled, *(name for record in records for name in record.rules)}
 
 
 def losses(titles: Titles, after: Checker, differences: list[Difference]) -> Iterator[Loss]:
@@ -55,19 +45,19 @@ def losses(titles: Titles, after: Checker, differences: list[Difference]) -> Ite
     before = titles.checker
     changed = {each.name for each in differences if each.kind in ("rule", "asset")}
     more_actions = {each.action for each in differences if each.action}
-    more_actions.update(action for action, _ in before.who.user.rule_kinds())
+    more_actions.update(action for action, _ in before.who.rule_kinds())
     names = sorted(landmarks(before.who) | landmarks(after.who) | changed)
     objects = (
         n for n in sorted(names, key=lambda n: n not in changed) if not titles.model.in_tree(n)
     )
     looked_at = [*filter(titles.model.in_tree, names), *islice(objects, _MOST_OBJECTS)]
-    places = filter(None, (place_of(before, name) for name in looked_at))
+    places = filter(None, (titles.place_of(name) for name in looked_at))
     lost: dict[str, set[str]] = {}
     for path, old in sorted((explanation.path_of(before.who, place), place) for place in places):
         new = after.locate(ExactName(old.name))
         here = lost[old.name] = {
             action
-            for action in actions_for(titles, old, more_actions)
+            for action in actions_below(titles, old, more_actions)
             if old.outcome(before.who, action)[0] > 0 >= new.outcome(after.who, action)[0]
         }
         if old.is_viewable(before.who) and not new.is_viewable(after.who):

@@ -21,12 +21,22 @@ KNOWN = (
     later("There is a group %(name)s already."),
     later("There is a level %(name)s already."),
     later("The action %(name)s has a stray space, comma or invisible character."),
-    later("This would leave no super user. Make another one first."),
     later("Only a super user may make or unmake a super user."),
     later("This changes a group that decides who outranks you."),
     later("User %(name)s outranks you, or then would."),
 )
-_WIDENING = "Nobody may widen their own access"
+WIDENING = "Nobody may widen their own access"
+# Those that are said more briefly, each by a part of its text.
+SHORTENED = {
+    WIDENING: later("Nobody may widen their own access."),
+    "This would leave no super user": later(
+        "This would leave no super user whose standing does not end. Make another one first."
+    ),
+    "Give those another level first": later(
+        "This level is still on some assets. Tick the box to remove it anyway."
+    ),
+    "a role never lifts a deny": later("Giving a role does not lift a ban on it."),
+}
 
 
 class Mistake(Exception):
@@ -41,10 +51,11 @@ def translated(message: str) -> str:
     """Any other message stays in English, and is marked so for screen readers."""
     if language().partition("-")[0] == "en":
         return message
-    if message.startswith(_WIDENING):
-        return t("Nobody may widen their own access.")
     for known in KNOWN:
         pattern = re.escape(known).replace(re.escape("%(name)s"), "(?P<name>.+)")
         if match := re.fullmatch(pattern, message):
             return t(known, **match.groupdict())
+    for part, shorter in SHORTENED.items():
+        if part in message:
+            return t(shorter)
     return Markup('{} <span lang="en">{}</span>').format(t("Nothing was saved."), message)

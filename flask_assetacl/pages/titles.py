@@ -1,21 +1,33 @@
-"""What people call assets, actions, levels and users, in place of their internal names."""
+"""What people call assets, actions, levels, users and teams, in place of their internal names."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 
+from flask import current_app
+
 from ..core.checking.checker import Checker
+from ..core.checking.locating import ExactName
+from ..core.checking.locations import Location
+from ..core.model.errors import UsageError
 from ..core.model.names import USER_PREFIX
-from ..core.model.records import BARE
+from ..core.model.records import BARE, Team
+from ..core.model.verdict import Rule
 from ..sites.vocabulary import PREFIX
 from .language import in_apps_words, later, t
+
+# Where an app keeps the `title` callback that it gave the sharing pages.
+ROW_TITLE = "assetacl_row_title"
 
 SITE_ROLES = {"view": later("View"), "write": later("Write"), "admin": later("Admin")}
 
 _OUR_TITLES = {PREFIX + role: title for role, title in SITE_ROLES.items()}
+_COMMON_ATTRIBUTES = (later("owner"), later("author"))
 
 
 class Titles:
+    """This names everything. The pages' subclasses withhold what their reader may not know."""
+
     def __init__(
         self, checker: Checker, user_name: Callable[[str], str | None] | None = None
     ) -> None:
@@ -23,15 +35,43 @@ class Titles:
         self.index = checker.index
         self.model = checker.index.model
         self._user_name = user_name
+        self._places: dict[str, Location | None] = {}
 
-    def name_of(self, subject: str) -> str:
-        """Return the name that people know a group or a "user:<id>" by."""
+    def place_of(self, name: str) -> Location | None:
+        if name not in self._places:
+            self._places[name] = place_of(self.checker, name)
+        return self._places[name]
+
+    def name_of(self, subject: str | Team) -> str:
+        """Return the name that people know a group, a team or a "user:<id>" by."""
+        if isinstance(subject, Team):
+            return self.team_title(subject.name)
         if self._user_name is None or not subject.startswith(USER_PREFIX):
             return subject
         return self._user_name(subject.removeprefix(USER_PREFIX)) or subject
 
+    def holder_of(self, rule: Rule) -> str:
+        if rule.team is not None:
+            return t("the team %(name)s", name=self.team_title(rule.team))
+        return self.name_of(rule.subject)
+
     def title_of(self, asset: str) -> str:
-        return self.model.assets.get(asset, BARE).title or asset
+        place = self.place_of(asset) if current_app.extensions.get(ROW_TITLE) else None
+        if place is not None and place.row is not None and self.may_name(place):
+            title = self.row_title(place.row)
+        else:
+            title = None
+        return title or self.model.assets.get(asset, BARE).title or asset
+
+    def may_name(self, place: Location) -> bool:
+        return True
+
+    def row_title(self, row: object) -> str | None:
+        title = current_app.extensions.get(ROW_TITLE)
+        return None if title is None else str(title(row) or "")
+
+    def team_title(self, name: str) -> str:
+        return self.title_of(name)
 
     def action_title(self, action: str) -> str:
         declared = self.model.actions.get(action)
@@ -40,5 +80,18 @@ class Titles:
         is_ours = declared.title == _OUR_TITLES.get(action)
         return t(declared.title) if is_ours else in_apps_words(declared.title)
 
+    def attribute_title(self, attribute: str) -> str:
+        words = attribute.removesuffix("_id").replace("_", " ")
+        return t(words) if words in _COMMON_ATTRIBUTES else in_apps_words(words)
+
     def level_title(self, id: int | None) -> str:
         return self.model.levels[id].name if id in self.model.levels else t("unknown level")
+
+
+def place_of(checker: Checker, name: str) -> Location | None:
+    try:
+        place = checker.locate(ExactName(name))
+    except UsageError:
+        # Its class has no load=, so there is no telling where the object is.
+        return None
+    return None if place.anchor is None else place._replace(name=str(place.name))

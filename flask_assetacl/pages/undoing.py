@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from datetime import datetime
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..core.checking.checker import Checker
 from ..core.checking.identity import Identity
@@ -17,6 +18,7 @@ from ..core.editing.memory import MemoryStore
 from ..core.editing.store import actor_of
 from ..core.model.errors import AccessDenied, PolicyError
 from ..core.model.names import USER_PREFIX
+from ..core.model.records import Team
 from .losses import Loss, losses
 from .titles import Titles
 
@@ -36,7 +38,7 @@ def one_way(titles: Titles, result: Result) -> OneWay | None:
     """Judge a rehearsed edit by the person whom `titles` is for. None if they can undo it."""
     before = titles.checker
     id = str(before.who.user_id)
-    store = MemoryStore(Policy(result.index, {id: before.who.user, **result.users}))
+    store = MemoryStore(Policy(result.index, {**before.who.records, **result.users}))
     given = tuple(group for group in before.given_groups if group in result.index.model.groups)
     after = Checker(store, before.declarations, id, given, before.rows)
     if after.who.is_super_user or not result.differences:
@@ -74,12 +76,19 @@ def _may_undo(store: MemoryStore, actor: Identity, differences: list[Difference]
 def _reverse_of(difference: Difference) -> Callable[[Edit], object] | None:
     """Adding, renaming and removing a group or a level have none that is this simple."""
     kind, name, subject, action, was, now = difference
-    if kind == "rule":
-        return lambda tx: getattr(tx, was or "inherit")(subject, action, name)
+    if kind in ("rule", "team_rule"):
+        holder = Team(str(subject)) if kind == "team_rule" else subject
+        effect = was["effect"] if isinstance(was, dict) else was or "inherit"
+        return lambda tx: getattr(tx, effect)(holder, action, name, **_until(was))
+    if kind == "team_member":
+        user_id = str(subject).removeprefix(USER_PREFIX)
+        if was is None:
+            return lambda tx: tx.remove_member(user_id, Team(name))
+        return lambda tx: tx.add_member(user_id, Team(name), **_until(was))
     if kind == "asset":
         return lambda tx: tx.set_level(name, (was or {}).get("level"))
     if kind == "member":
-        return lambda tx: _regroup(tx, name, set(now or ()), set(was or ()))
+        return lambda tx: _regroup(tx, name, _by_group(now), _by_group(was))
     if was is None or now is None:
         return None
     if kind == "group":
@@ -89,10 +98,19 @@ def _reverse_of(difference: Difference) -> Callable[[Edit], object] | None:
     return None
 
 
-def _regroup(tx: Edit, user_id: str, current: set[str], wanted: set[str]) -> None:
-    for group in wanted - current:
-        tx.add_member(user_id, group)
-    for group in current - wanted:
+def _until(side: object) -> dict[str, datetime]:
+    return {"until": datetime.fromisoformat(side["until"])} if isinstance(side, dict) else {}
+
+
+def _by_group(side: list[Any] | None) -> dict[str, object]:
+    return {each if isinstance(each, str) else each["group"]: each for each in side or ()}
+
+
+def _regroup(tx: Edit, user_id: str, current: dict[str, object], wanted: dict[str, object]) -> None:
+    for group, membership in wanted.items():
+        if current.get(group) != membership:
+            tx.add_member(user_id, group, **_until(membership))
+    for group in current.keys() - wanted.keys():
         tx.remove_member(user_id, group)
 
 
