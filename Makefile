@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench translations
 
 demo: $(VENV)/has-demo
 	$(BIN)/python -m demo_app
@@ -18,6 +18,10 @@ lint: $(VENV)/has-demo $(VENV)/has-lint
 
 bench: $(VENV)/has-bench
 	$(BIN)/python -m tests.benchmarks $(ARGS)
+
+# Run this after changing a message or a .po file.
+translations: $(VENV)/has-test
+	$(BIN)/python -m tests.support.catalogues
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
