@@ -29,6 +29,7 @@ from .core.model.records import Team
 from .core.model.verdict import Decision
 from .extras import require_extra
 from .joomla.tables import from_tables
+from .pages.report_command import report
 from .web.audit import audit
 from .web.state import AppState, get_app, state_of
 
@@ -58,6 +59,7 @@ class _Commands(AppGroup):
 commands = _Commands("acl", help="Inspect and change who may do what.")
 member = AppGroup("member", help="Add or remove a member of a group.")
 commands.add_command(member)
+commands.add_command(report)
 
 _as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 _dry_run = click.option("--dry-run", is_flag=True, help="Print the differences, and store nothing.")

@@ -6,6 +6,7 @@ from werkzeug.security import generate_password_hash
 
 from flask_assetacl.testing import access_table, as_groups, as_guest, as_user
 from tests.support.manual import PROJECT, run_page
+from tests.support.pages import visit
 
 PAGES = sorted(f"docs/{path.name}" for path in (PROJECT / "docs").glob("*.md"))
 
@@ -115,6 +116,17 @@ def test_the_admin_page(follow):
     assert [root.get(f"/access/user?id={id}").status_code for id in (2, "x")] == [200, 404]
     assert "Access" in links(root.get("/").text)
     assert "Access" not in links(as_groups(m.app, "Editor").get("/").text)
+
+
+def test_the_sharing_page(follow):
+    m = follow("docs/sharing.md")
+    add(m, m.Notebook(title="Ideas", company_id=1, owner_id=7))
+    add(m, *(m.Employee(id=id, name=f"No. {id}", company_id=id // 9 + 1) for id in (7, 8, 9)))
+    m.app.get("/n")(lambda: render_template("notebook.html", notebook=m.Notebook.query.one()))
+    page = visit(as_user(m.app, 7), "/n")
+    assert "Back to your notebooks" in page.follow(page.links[0]).text
+    assert page.press("Share", {"who": "No. 9"}).status == 400
+    assert "No. 8 given here" in page.press("Share", {"who": "No. 8", "role": "notebook.read"}).text
 
 
 @pytest.mark.parametrize("page", ["README.md", *PAGES])

@@ -38,15 +38,19 @@ if sys.argv[1] == "base":
             message = str(error)
         assert f'install "flask-assetacl[{extra}]"' in message, message
 else:
-    from flask_assetacl import admin, sql
+    from flask_assetacl import admin, sharing, sql
 
     store = sql.SQLStore("sqlite://")
     store.upgrade()
     store.replace(joomla.default_policy(), by=SYSTEM)
     app = app_with(store)
     app.register_blueprint(admin.create_blueprint())
-    for url in ("/access/groups", "/access/static/admin.css"):
+    app.register_blueprint(sharing.create_blueprint())
+    app.config["ASSETACL_LOCALE"] = "ru"
+    for url in ("/access/static/admin.css", "/sharing/static/sharing.css"):
         assert testing.as_groups(app, "Administrator").get(url).status_code == 200
+    assert "Группы" in testing.as_groups(app, "Administrator").get("/access/groups").text
+    assert (files("flask_assetacl") / "translations/flask_assetacl.pot").is_file()
 
 assert ">Home</a>" in testing.as_groups(app, "Super Users").get("/").text
 assert testing.as_groups(app, "Manager").get("/").status_code == 403

@@ -9,7 +9,7 @@ from pathlib import Path
 import click
 
 import flask_assetacl
-from flask_assetacl import admin, require_login
+from flask_assetacl import admin, require_login, sharing
 from flask_assetacl.cli import commands
 from flask_assetacl.core.checking.source import Who
 from flask_assetacl.core.model.verdict import Rule
@@ -18,7 +18,7 @@ from flask_assetacl.web.menu import MenuEntry
 from tests.support.apps import make_app
 from tests.support.manual import PROJECT
 
-MODULES = ("", ".admin", ".flask_admin", ".joomla", ".sites", ".sql", ".testing")
+MODULES = ("", ".admin", ".flask_admin", ".joomla", ".sharing", ".sites", ".sql", ".testing")
 ONLY_RECEIVED = {
     "Change",
     "Decision",
@@ -75,8 +75,9 @@ def command_lines(name, command):
 def routes():
     app = make_app()
     app.register_blueprint(admin.create_blueprint())
+    app.register_blueprint(sharing.create_blueprint())
     for rule in app.url_map.iter_rules():
-        if rule.endpoint.startswith("assetacl_admin."):
+        if rule.endpoint.startswith(("assetacl_admin.", "assetacl_sharing.")):
             yield f"{rule.endpoint} at {rule.rule}"
 
 

@@ -9,7 +9,7 @@ class Page(HTMLParser):
         super().__init__()
         self.client, self.status, self.html = client, response.status_code, response.text
         self.url = response.request.url
-        self.links, self.forms, self._words = [], [], []
+        self.links, self.forms, self.choices, self._words = [], [], [], []
         self._select = self._button = self.confirmation = None
         self.feed(self.html)
         self.text = " ".join("".join(self._words).split())
@@ -21,6 +21,8 @@ class Page(HTMLParser):
             self.links.append(given["href"])
         elif tag == "form":
             self.forms.append({"action": given.get("action", ""), "fields": {}, "buttons": {}})
+        elif name == "chosen":
+            self.choices.append(value)
         elif name == "confirmed":
             self.confirmation = {name: value}
         elif tag == "input" and (
@@ -38,7 +40,7 @@ class Page(HTMLParser):
     def handle_endtag(self, tag):
         if tag == "select":
             self._select = None
-        if tag in ("td", "th", "li", "div", "p", "h1", "h2", "label", "option"):
+        if tag in ("td", "th", "li", "div", "p", "h1", "h2", "h3", "label", "option"):
             self._words.append(" ")
 
     def handle_data(self, data):

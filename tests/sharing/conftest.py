@@ -1,0 +1,8 @@
+import pytest
+
+from tests.support.workspace import Workspace
+
+
+@pytest.fixture
+def w():
+    return Workspace()
