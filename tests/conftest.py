@@ -1,4 +1,5 @@
 import os
+import shutil
 import sys
 from collections import Counter
 from types import ModuleType
@@ -84,3 +85,13 @@ def follow(module):
         module.db.engine.dispose()
     if hasattr(module, "store"):
         module.store._database().engine.dispose()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    api = pytest.importorskip("playwright.sync_api", reason="needs the integration extra")
+    chromium = shutil.which("chromium") or pytest.skip("needs chromium on PATH")
+    quiet = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
+    quiet += ["--disable-background-networking", "--disable-component-update"]
+    with api.sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=quiet)
