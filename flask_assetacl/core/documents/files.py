@@ -87,14 +87,19 @@ def _parse_toml(text: str) -> dict[str, Any]:
     except RecursionError:
         raise PolicyError("The TOML is nested too deeply.") from None
     except ValueError as error:
-        raise PolicyError(f"Not valid TOML: {error}.{_quoting_hint(text, str(error))}") from None
+        raise PolicyError(f"Not valid TOML: {error}.{_hint(text, str(error))}") from None
 
 
-def _quoting_hint(text: str, message: str) -> str:
+def _hint(text: str, message: str) -> str:
     at = re.search(r"at line (\d+)", message)
     lines = text.split("\n")
     line = lines[int(at[1]) - 1] if at else text.rstrip().rpartition("\n")[2]
+    shown = f" The line is {brief(line.strip(' '))}."
+    if line.lstrip().startswith("```"):
+        return f"{shown} Remove the Markdown fence around the document."
+    if unseen := next((each for each in line if each != "\t" and not each.isprintable()), None):
+        return f"{shown} It holds the invisible character U+{ord(unseen):04X}: type it again."
     return (
-        f" The line is {brief(line.strip())}. A name with a dot, a space or a non-ASCII letter "
+        f"{shown} A name with a dot, a space or a non-ASCII letter "
         'needs quotes, as in "core.edit" = [...] or [assets."content.category.3"].'
     )

@@ -41,7 +41,7 @@ def read(document: object) -> tuple[Model, dict[Subject, User], Retired]:
     if type(version) is not int or version not in FORMATS:
         raise PolicyError(
             f"format: This release reads formats 1 and 2, not {brief(version)}. "
-            "Write one of those, or upgrade flask-assetacl for a newer document."
+            "Write one of those, without quotes, or upgrade flask-assetacl for a newer document."
         )
     as_table(document, _SECTIONS)
     return _Reader(document, version).read()

@@ -80,6 +80,8 @@ def test_a_legacy_code_page_is_not_guessed_at(load):
         ("[actions]\nsite.write = {}", '[actions."site.write"]'),
         ('[members]\nann.lee = ["Public"]', 'members."ann.lee" = [...]'),
         ("Super Users = {}", "needs quotes"),
+        ("format =\xa02", "invisible character U+00A0"),
+        ("```toml", "Markdown fence"),
         ('[assets.a.deny]\nx = ["Public"]\nlevel = "Public"', "directly below the asset's own"),
     ],
 )
