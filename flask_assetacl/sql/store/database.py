@@ -7,6 +7,7 @@ import threading
 import weakref
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from time import monotonic
 from typing import Any, TypeVar
 
@@ -18,13 +19,11 @@ from ...core.checking.lookup import Selection
 from ...core.model.errors import UsageError
 from ...core.model.locks import WorkerLock
 from ...core.model.records import Users
-from . import connections, reading, schema
+from . import connections, polling, reading, schema
 from .sessions import Lender, Loan
 from .snapshots import Snapshot
 
 T = TypeVar("T")
-
-_STAMP = "SELECT token, version_num FROM assetacl_state CROSS JOIN assetacl_version"
 
 
 class Database:
@@ -61,26 +60,29 @@ class Database:
                 raise
             return None
 
-    def is_current(self, snapshot: Snapshot, max_staleness: float, loan: Loan | None) -> bool:
+    def refresh(self, held: Snapshot, max_staleness: float, loan: Loan | None) -> Snapshot | None:
+        """Return the current revision, or None if that takes a full `read`."""
         now = monotonic()
-        if self._expired_at < snapshot.checked_at > now - max_staleness and max_staleness:
-            return True
+        if self._expired_at < held.checked_at > now - max_staleness and max_staleness:
+            return held
         moment = now if loan is None else loan.moment
-        if snapshot.checked_at > moment:
-            return True
-        if self._stamp(loan) != [snapshot.stamp[1:]]:
-            return False
-        snapshot.checked_at = moment
-        return True
+        if held.checked_at > moment:
+            return held
+        current = self._poll(held, loan)
+        if current is held:
+            held.checked_at = moment
+        elif current is not None:
+            self.keep(current, moment)
+        return current
 
-    def _stamp(self, loan: Loan | None) -> list[tuple[Any, ...]]:
+    def _poll(self, held: Snapshot, loan: Loan | None) -> Snapshot | None:
         """Every request asks this, so it skips SQLAlchemy's layers where nothing listens there."""
         engine = self.engine
         if loan is None and self._may_skip_layers and not _is_watched_or_busy(engine):
             connection = None
             try:
                 connection = engine.raw_connection()
-                return connections.fetch(connection, _STAMP)
+                return polling.poll(held, partial(connections.fetch, connection))
             except BaseException as error:
                 # Interrupted, it may still have an answer in it that the next query would read.
                 if connection is not None:
@@ -91,7 +93,16 @@ class Database:
             finally:
                 if connection is not None:
                     connection.close()
-        return self.run(lambda c: list(map(tuple, c.exec_driver_sql(_STAMP).fetchall())), loan)
+
+        def poll_on(connection: sa.Connection) -> Snapshot | None:
+            was_editing = connections.is_editing(connection)
+            current = polling.poll(
+                held, lambda query: list(map(tuple, connection.exec_driver_sql(query).fetchall()))
+            )
+            may_roll_back = was_editing or connections.is_editing(connection)
+            return None if current is not held and may_roll_back else current
+
+        return self.run(poll_on, loan)
 
     def expire(self) -> None:
         """Let no allowance for staleness hide an edit that this worker has just made."""

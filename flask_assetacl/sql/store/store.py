@@ -92,8 +92,11 @@ class SQLStore(Store):
         missing = subjects
         if (snapshot := database.snapshot) is not None and not is_provisional:
             found, missing = gathering.recall(snapshot, subjects, with_teams)
-            if not missing and database.is_current(snapshot, max_staleness, loan):
-                return snapshot, found
+            if not missing and (current := database.refresh(snapshot, max_staleness, loan)):
+                if current is not snapshot:
+                    found, missing = gathering.recall(current, subjects, with_teams)
+                if not missing:
+                    return current, found
         read = partial(self._read_snapshot, database, loan)
         return gathering.gather(read, subjects, with_teams, missing)
 

@@ -129,7 +129,7 @@ def test_a_new_tenant_costs_another_worker_only_its_entries(acl, writer, costs, 
         tx.allow("Tenant", "doc.view", "tenant")
         tx.add_member("reader", "Tenant")
     monkeypatch.setattr(Index, "__init__", lambda *_: pytest.fail("The policy was rebuilt."))
-    with costs(statements=2, rows_read=2):
+    with costs(statements=3, rows_read=2):
         assert acl.identity("reader").can("doc.view", "tenant")
 
 

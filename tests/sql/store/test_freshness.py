@@ -132,7 +132,8 @@ def test_users_are_not_loaded_wholesale_and_their_cache_is_bounded(new_engine, m
     assert len(store._database().snapshot.records) <= 20
 
 
-def test_a_database_restored_from_a_backup_is_noticed(engine, app, writer):
+@pytest.mark.parametrize("edits_since", [0, 1, 2])
+def test_a_database_restored_from_a_backup_is_noticed(engine, app, writer, edits_since):
     ours = list(tables.metadata.tables.values())
     with engine.connect() as connection:
         backup = {table: connection.execute(table.select()).mappings().all() for table in ours}
@@ -144,8 +145,9 @@ def test_a_database_restored_from_a_backup_is_noticed(engine, app, writer):
             connection.execute(table.delete())
             if rows:
                 connection.execute(table.insert(), [dict(row) for row in rows])
-    with writer.edit(by=SYSTEM) as tx:
-        tx.add_asset("same revision, other history")
+    for number in range(edits_since):
+        with writer.edit(by=SYSTEM) as tx:
+            tx.add_member(f"another history {number}", "Author")
     assert status(app, "author") == 403
 
 

@@ -21,6 +21,8 @@ ENDS = [None, None, "2001-01-01T00:00:00Z", "2999-01-01T00:00:00.5Z"]
 
 
 def drawn(rng):
+    """Most differ from one another only in their users and teams."""
+
     def some(kind, names):
         chosen = ({kind: name, "until": rng.choice(ENDS)} for name in names if rng.random() < 0.3)
         return [{key: value for key, value in each.items() if value} for each in chosen]
@@ -33,11 +35,11 @@ def drawn(rng):
             "deny": {"x": some("user", USERS[cut:])},
         }
 
-    groups = ["Staff", rng.choice(["Red", "Blue"])]
+    groups = ["Staff", rng.choice(["Red"] * 5 + ["Blue"])]
     return Policy.from_dict(
         {
             "groups": {"Public": {}} | {name: {"parent": "Public"} for name in groups},
-            "levels": {"L": {"id": 1, "groups": rng.choice([[], [], ["user:1"]])}},
+            "levels": {"L": {"id": 1, "groups": rng.choice([[]] * 7 + [["user:1"]])}},
             "assets": {name: {"item": "." in name, **rules()} for name in ASSETS},
             "members": {id: some("group", groups) + some("team", TEAMS) for id in USERS},
         }
