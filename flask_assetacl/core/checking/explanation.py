@@ -13,6 +13,9 @@ from . import decision
 from .locations import Location, passes_levels
 from .principal import Principal
 
+# A refusal must stay quick for someone with thousands of ended entries.
+_MOST_ENDS_TRIED = 10
+
 
 def path_of(who: Principal, place: Location) -> tuple[str, ...]:
     if place.anchor is None:
@@ -119,9 +122,9 @@ def how_held(rule: Rule) -> str:
 def _nothing_allows(who: Principal, place: Location, action: str, or_own: bool) -> str:
     as_owner = f", or {action + OWN!r} as its owner," if or_own else ""
     why = f"No rule allows {action!r} on {place.name!r}{as_owner} to {_person(who)}."
-    for end in reversed(who.past_ends()):
-        if place.outcome(who.at(end - dates.TICK), action, or_own)[0] > 0:
-            return f"{why} Their access ended at {dates.text_of(end)}."
+    for moment in who.last_moments(path_of(who, place))[:_MOST_ENDS_TRIED]:
+        if place.outcome(who.at(moment), action, or_own)[0] > 0:
+            return f"{why} Their access ended at {dates.text_of(moment + dates.TICK)}."
     known = who.index.known_actions.union(*(link.resource.allow for link in place.chain))
     if action not in known and action != ADMIN:
         why += f" No declaration or group's rule mentions it.{suggest(action, sorted(known))}"

@@ -106,10 +106,16 @@ class Principal:
         records = (self.user, *self.teams.values())
         return sorted({end for record in records for end in record.until.values()})
 
-    def past_ends(self) -> list[datetime]:
+    def last_moments(self, path: Collection[str]) -> list[datetime]:
+        """List, latest first, the last moment of each ended membership or rule on `path`."""
         teams = (self.records.get(Team(name), NOBODY) for name in self.teams)
-        ends = {end for record in (self.stored, *teams) for end in record.until.values()}
-        return sorted(ends.difference(self.ends()))
+        ends = {
+            end
+            for record in (self.stored, *teams)
+            for entry, end in record.until.items()
+            if (entry.kind != "asset" or entry.target in path) and end.year > 1
+        }
+        return [end - dates.TICK for end in sorted(ends.difference(self.ends()), reverse=True)]
 
     def end_of_membership(self, group: str) -> datetime | None:
         """Return when the last assignment that puts this person in a group ends, if it does."""

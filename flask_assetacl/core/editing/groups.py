@@ -90,7 +90,7 @@ class GroupEdits(EditBase):
         id = names.level_id(draft.highest_level_id() + 1 if id is None else id)
         if id in draft.model.levels:
             raise PolicyError(f"The level {draft.model.levels[id].name!r} has the id {id} already.")
-        self._put_level(id, name, groups)
+        self._put_level(id, name, groups or ())
         return id
 
     def change_level(
@@ -172,5 +172,5 @@ class GroupEdits(EditBase):
             else:
                 users.add(user_id)
         for holder in users ^ draft.users(Selection("level", [str(id)])).keys():
-            draft.edit_user(holder).levels ^= {id}
+            draft.edit_user(holder).toggle_level(id)
         model.levels[id] = Level(name, frozenset(groups))

@@ -115,11 +115,16 @@ class User:
         # Entries end in one order, so their number tells which have.
         known = self._current
         if known is None or known[0] != len(ended):
-            current = self.copy()
-            for entry in ended:
+            current = (known[1] if known and known[0] < len(ended) else self).copy()
+            for entry in filter(current.until.__contains__, ended):
                 current.drop(entry)
             known = self._current = len(ended), current
         return known[1]
+
+    def toggle_level(self, id: int) -> None:
+        """Give or take a level, in a record that is still being made."""
+        self.levels ^= {id}
+        self._current = None
 
     def put(self, entry: Entry, until: datetime | None = None, allowed: bool = True) -> None:
         """Add or replace an entry of a record that is still being made."""
