@@ -148,7 +148,8 @@ class Identity:
         if not rank.manages_users(self._who):
             return None
         user = self._who if key == self.user_id else self._checker.principal_of(key)
-        return None if rank.outranks(user, self._who) else user
+        selves = (user, *map(user.at, user.ends()))
+        return None if any(rank.outranks(each, self._who) for each in selves) else user
 
 
 def checker_of(identity: Identity) -> Checker:

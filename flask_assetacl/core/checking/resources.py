@@ -65,6 +65,7 @@ class Resource:
         self.attributes: tuple[str, ...] = tuple(dict.fromkeys(filter(None, read)))
         self._is_mapped: dict[type, bool] = {}
         self._load = load
+        self.can_load = load is not None
         self._declared_key_type = key_type
 
     @cached_property
@@ -161,7 +162,7 @@ class Resource:
         )
 
     def is_gone(self, name: str) -> bool:
-        can_tell = self._load is not None and not self.is_too_large_to_load(name)
+        can_tell = self.can_load and not self.is_too_large_to_load(name)
         return can_tell and self.load(name[len(self.prefix) :]) is None
 
     def is_too_large_to_load(self, name: str) -> bool:

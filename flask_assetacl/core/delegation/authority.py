@@ -16,7 +16,7 @@ from ..checking.principal import Principal
 from ..drafts.draft import Draft
 from ..model import dates
 from ..model.errors import AccessDenied
-from ..model.names import ROOT
+from ..model.names import OWN, ROOT
 from ..model.records import Subject, Team, User
 
 
@@ -68,8 +68,13 @@ class Authority:
         return self._principal(index, user_id, self.draft.user)
 
     def holds(self, action: str, name: str) -> bool:
+        """A `.own` action counts only on an object that the actor owns."""
         who = self.who
-        return who is None or all(p.outcome(who, action)[0] > 0 for p in self._places(who, name))
+        return who is None or all(
+            place.outcome(who, action)[0] > 0
+            and (not action.endswith(OWN) or place.is_owned_by(who))
+            for place in self._places(who, name)
+        )
 
     def require(
         self, action: str, name: str, *, only_undenied: bool = False, or_own: bool = False

@@ -9,23 +9,25 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
+from ..checking import rank
 from ..checking.comparison import ANY_OTHER_ACTION, Comparison, Shift, is_denied_on
 from ..checking.locating import ExactName, locate, resource_named
 from ..checking.principal import Principal
 from ..drafts.changes import assets_differing
-from ..model.names import ROOT
+from ..model.names import ADMIN, MANAGE, ROOT
 from ..model.records import NOBODY
 from . import reuse
 from .placing import Placing
 
 
-def first(placing: Placing, before: Principal, after: Principal) -> str | None:
+def first(placing: Placing, before: Principal, after: Principal, is_later: bool) -> str | None:
     if after.is_super_user:
         return "this would make you a super user, or keep you one for longer"
     search = _Search(placing, before, after)
     found = chain(
         search.for_views(),
         search.for_actions(),
+        search.for_what_outlasts_a_right() if is_later else (),
         reuse.of_level_names(placing, before, after),
         reuse.of_asset_names(placing, before, after),
     )
@@ -82,6 +84,22 @@ class _Search:
                 yield from self._gained_at_or_below(shift, name)
         yield from self._on_objects(objects, list(places))
 
+    def for_what_outlasts_a_right(self) -> Iterator[str]:
+        """Someone may use a right that will end to make new things, but not to keep them."""
+        before, after = self.before, self.after
+        old, new = before.index.model, after.index.model
+        if old.settings.unknown_assets != "inherit" == new.settings.unknown_assets:
+            yield "this would open unknown assets to you"
+        for action in (ADMIN, MANAGE):
+            had = rank.holds(before, action, old.users_asset)
+            if not had and rank.holds(after, action, new.users_asset):
+                yield f"this would leave you {action!r} on the users_asset"
+        for name in sorted(self.placing.result.assets):
+            if new.in_tree(name) and not old.in_tree(name) and not self.placing.is_object(name):
+                above = next(filter(old.in_tree, new.ancestry(name)))
+                if not rank.holds(before, ADMIN, above):
+                    yield from self._gained(self.rules.in_tree(above, name), name)
+
     def _touched(self) -> set[str]:
         """Name the assets and rows whose own rules for this person may differ."""
         before, after = self.before, self.after
@@ -110,6 +128,8 @@ class _Search:
                 if rules.loosens(shift):
                     search = self._gained_at_or_below if is_a_place else self._gained
                     yield from search(shift, name)
+            else:
+                alike.setdefault(rules.on(name), []).append(name)
         for own, listed in alike.items():
             joined = {place.joined(own) for place in places}
             if any(any(self._gained_at_or_below(s, "")) for s in filter(rules.loosens, joined)):
@@ -123,6 +143,12 @@ class _Search:
             yield from self._gained(shift, name)
         elif resource.is_too_large_to_load(name):
             yield f"this may widen it on {name!r}, which cannot be loaded by its name"
+        elif not self._is_deleted(name) and (resource.container or self._is_shared(name)):
+            # A row that the app hides, as in a trash can, may come back.
+            yield f"this may widen it on {name!r}, which cannot be found and was not forgotten"
+
+    def _is_shared(self, name: str) -> bool:
+        return any(name in team.rules for team in self.after.teams.values())
 
     def _at_object(self, name: str) -> Shift | None:
         rows = self.authority.rows

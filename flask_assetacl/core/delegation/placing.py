@@ -74,10 +74,10 @@ class Placing:
         return name
 
     def anchored(self, index: Index, place: Location) -> Location:
-        """Put an object whose parent was removed where that stood, as it may be added again."""
+        """Put an object whose parent is missing where that stood, as it may come back."""
         if place.anchor is not None or not place.chain:
             return place
         parent = place.chain[-1].resource.parent_of(place.chain[-1].row)
-        if parent is None or index.model.in_tree(parent):
+        if parent is None:
             return place
-        return place._replace(anchor=self.last_place(index, parent))
+        return place._replace(anchor=self.last_place(index, parent) or ROOT)

@@ -42,14 +42,25 @@ def to_lift_a_personal_deny(
             authority.require(ADMIN, entry.target)
 
 
-def to_remove_access(authority: Authority, user_id: str, entries: Iterable[Entry]) -> None:
-    if user_id == authority.actor.user_id:
+def to_remove_access(authority: Authority, user_id: str, top: str, entries: list[Entry]) -> None:
+    """An outsider gets the same refusal whatever the user has there, and so learns nothing."""
+    if (who := authority.who) is None or user_id == who.user_id:
         return
-    for kind, name, action in entries:
-        if kind == "team":
-            to_change_a_teams_members(authority, name)
-        else:
-            to_change_a_personal_rule(authority, action, name)
+    granting = (name for name, each in who.index.model.actions.items() if each.grants)
+    is_insider = any(authority.holds(action, top) for action in (ADMIN, MANAGE, *granting))
+    refusal = AccessDenied(explanation.as_if_unset(who, top, ADMIN))
+    try:
+        for kind, name, action in entries:
+            if kind == "team":
+                to_change_a_teams_members(authority, name)
+            else:
+                to_change_a_personal_rule(authority, action, name)
+    except AccessDenied:
+        if is_insider:
+            raise
+        raise refusal from None
+    if not entries and not is_insider:
+        raise refusal
 
 
 def to_change_a_teams_members(authority: Authority, team: str) -> None:
@@ -101,9 +112,9 @@ def to_give_an_object_an_asset(authority: Authority, name: str, parent: str) -> 
         return
     key = name[len(resource.prefix) :]
     row = load_row(resource, key, authority.rows)
-    # With a dot in its key, the asset would take the place of a container and of its locks.
-    hides_the_row = resource.container and "." in key
-    if row is None or hides_the_row or resources.of_object(row).parent_of(row) != parent:
+    if "." in key:
+        authority.require_super_user(f"add {name!r}, which would hide the object of that name")
+    if row is None or resources.of_object(row).parent_of(row) != parent:
         authority.require_super_user(f"add {name!r} anywhere but where its object is")
 
 

@@ -56,8 +56,8 @@ def nobody_widens_their_own_access(authority: Authority, result: Result, placing
     """Now, or once something of theirs has ended. That binds a super user whose standing ends."""
     if (id := authority.actor.user_id) is None:
         return
-    for before, after in ranks.over_time(authority, result, id):
-        if not before.is_super_user and (gain := gains.first(placing, before, after)):
+    for step, (before, after) in enumerate(ranks.over_time(authority, result, id)):
+        if not before.is_super_user and (gain := gains.first(placing, before, after, step > 0)):
             raise AccessDenied(f"Denied: Nobody may widen their own access, and {gain}.")
 
 

@@ -87,9 +87,21 @@ class AssetEdits(EditBase):
                 f"Below {name!r}, a deny or a level is on {self._asset_listing(locked)}. "
                 "Their rows may live on, so forget or move those first."
             )
+        if strays := [each for each in below if self._has_left(each, doomed)]:
+            raise PolicyError(
+                f"Below {name!r}, the rows of {self._asset_listing(strays)} have moved elsewhere. "
+                "Move their assets too, or their rules would be lost."
+            )
         if is_object:
             authority.forgotten_objects.add(name)
         self._drop(doomed)
+
+    def _has_left(self, name: str, assets: list[str]) -> bool:
+        resource = resource_named(self._draft.model, self._authority.resources, name)
+        if resource is None or not resource.can_load:
+            return False
+        row = resource.load(name[len(resource.prefix) :])
+        return row is not None and resource.parent_of(resource.current(row)) not in assets
 
     def _doomed(self, asset: object) -> list[str]:
         draft = self._draft

@@ -38,8 +38,12 @@ class RuleEdits(EditBase):
         entries = [Entry("team", name) for name in sorted(user.teams)]
         for name, rules in user.rules.items():
             entries += (Entry("asset", name, action) for action in rules if rules[action])
-        entries = [entry for entry in entries if self._is_within(entry.target, top)]
-        rights.to_remove_access(authority, id, entries)
+        found = {entry: self._is_within(entry.target, top) for entry in entries}
+        entries = [entry for entry, is_within in found.items() if is_within]
+        rights.to_remove_access(authority, id, top, entries)
+        if id == authority.actor.user_id or authority.holds(ADMIN, top):
+            # A row that the app hides, as in a trash can, may come back below `top`.
+            entries += (entry for entry, is_within in found.items() if is_within is None)
         for entry in entries:
             draft.edit_user(id).drop(entry)
 
@@ -75,8 +79,8 @@ class RuleEdits(EditBase):
             rights.to_lift_a_personal_deny(authority, holder, entry, allowed, until)
         draft.set_user_rule(holder, entry, allowed, until)
 
-    def _is_within(self, name: str, top: str) -> bool:
-        """A mirrored object stands both where its row says and where its asset does."""
+    def _is_within(self, name: str, top: str) -> bool | None:
+        """Return None for a row that cannot be placed. A mirrored one stands in both places."""
         model, resources = self._draft.model, self._authority.resources
         if top in (name, ROOT) or (model.in_tree(name) and top in model.ancestry(name)):
             return True
@@ -90,4 +94,6 @@ class RuleEdits(EditBase):
         key = name[len(resource.prefix) :]
         place = locate_key(model, resources, resource, key, self._authority.rows)
         above = model.ancestry(place.anchor) if place.anchor else ()
-        return top in (*(link.name for link in place.chain), *above)
+        if top in (*(link.name for link in place.chain), *above):
+            return True
+        return None if place.anchor is None else False

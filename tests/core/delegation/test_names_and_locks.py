@@ -229,3 +229,11 @@ def test_forgetting_a_category_never_drops_the_locks_of_those_below(lock):
     with pytest.raises(PolicyError, match="forget or move those first"):
         acl.forget(Category(1), by=SYSTEM)
     assert acl.store.export() == source
+
+
+def test_only_a_super_user_adds_an_asset_that_would_hide_an_object():
+    def declare(acl):
+        acl.resource(Category, name="file.{id}", parent="content", key_type=str, load=Category)
+
+    assert permitted(lambda tx: tx.add_asset("file.plan.pdf", "content"), declare=declare) == SUPER
+    assert "author" in permitted(lambda tx: tx.add_asset("file.plan", "content"), declare=declare)

@@ -149,3 +149,50 @@ def test_nobody_regroups_a_user_who_will_outrank_them_when_a_deny_ends(office):
         tx.deny("user:other", "core.admin", until=day(1))
     with pytest.raises(AccessDenied, match="outranks"), office.edit("admin") as tx:
         tx.add_member("other", "Super Users")
+
+
+def test_nobody_manages_a_user_who_will_outrank_them(office):
+    with office.edit() as tx:
+        tx.add_member("other", "Super Users")
+        tx.deny("user:other", "core.admin", until=day(1))
+    admin = office.acl.identity("admin")
+    assert [admin.can_manage_user(id) for id in ("other", "member")] == [False, True]
+
+
+@pytest.mark.parametrize(
+    "keep",
+    [
+        lambda tx: tx.change_settings(users_asset="shop"),
+        lambda tx: tx.change_settings(unknown_assets="inherit"),
+        lambda tx: sites.set_role(tx, "member", "admin", sites.ALL),
+        lambda tx: (tx.add_asset("new", "content"), tx.allow("user:member", "x", "new")),
+    ],
+)
+def test_a_right_that_ends_makes_nothing_new_to_keep(office, keep):
+    with office.edit() as tx:
+        tx.add_member("member", "Super Users", until=day(1))
+        tx.allow("user:member", "core.admin", "shop")
+    with pytest.raises(AccessDenied, match="widen"), office.edit("member") as tx:
+        keep(tx)
+    with office.edit("member") as tx:
+        tx.add_asset("new", "content")
+        tx.add_asset("mine", "shop")
+        tx.allow("user:member", "x", "mine")
+
+
+def test_a_level_is_taken_from_a_user_who_has_an_ended_entry(stored_office):
+    with stored_office.edit() as tx:
+        sites.add(tx, 1)
+        tx.change_level("Board", groups=["user:member"])
+        tx.allow("user:member", "x", "shop", until=day(-1))
+    with stored_office.edit() as tx:
+        tx.remove_member("member", "Editor")
+        sites.set_role(tx, "member", None, 1)
+        tx.change_level("Board", groups=[])
+    assert not stored_office.acl.identity("member").has_view_level("Board")
+
+
+def test_the_first_moment_of_the_calendar_is_an_end_like_any_other(office):
+    with office.edit() as tx:
+        tx.allow("user:member", "x", office.doc, until=datetime.min.replace(tzinfo=day(0).tzinfo))
+    assert not office.acl.identity("member").explain("x", office.doc)

@@ -193,3 +193,50 @@ def test_the_log_says_for_whom_the_app_acted(stored_office):
     assert (latest.actor, latest.on_behalf_of, earlier.on_behalf_of) == (None, "42", None)
     with pytest.raises(UsageError, match="SYSTEM"):
         acl.edit(by=acl.identity("super"), on_behalf_of=42)
+
+
+@pytest.mark.parametrize("hidden", ["top", "folder", "doc"])
+@pytest.mark.parametrize("shared", ["folder", "doc"])
+def test_a_row_in_the_trash_hides_nothing_from_the_rules_on_edits(office, hidden, shared):
+    with office.edit() as tx:
+        tx.allow("user:other", "core.manage", office.sales)
+        tx.allow(office.sales, "doc.edit", getattr(office, shared))
+        tx.allow("user:member", "doc.edit", getattr(office, shared))
+    office.delete(getattr(office, hidden))
+    with pytest.raises(AccessDenied, match="widen"), office.edit("other") as tx:
+        tx.add_member("other", office.sales)
+    with office.edit("acme-boss") as tx:
+        tx.remove_access("member", office.acme)
+    office.add(getattr(office, hidden))
+    assert not office.acl.identity("member").can("doc.edit", office.doc)
+
+
+def test_an_outsider_learns_nothing_from_removing_access(spread):
+    def refusal(user, under):
+        with pytest.raises(AccessDenied) as caught, spread.edit("bolt-boss") as tx:
+            tx.remove_access(user, under)
+        return str(caught.value).replace(under, "there")
+
+    assert refusal("member", "org.1") == refusal("other", "org.1") == refusal("member", "org.9")
+
+
+def test_forgetting_a_mirrored_folder_spares_the_rules_of_one_that_moved_out(office):
+    with office.edit() as tx:
+        tx.add_asset("folder.1", "orgs")
+        tx.add_asset("folder.2", "folder.1")
+        tx.allow("user:member", "doc.view", office.folder)
+    office.folder.parent_id = 3
+    with pytest.raises(PolicyError, match="moved elsewhere"):
+        office.acl.forget(office.top, by=office.acl.identity("acme-boss"))
+    office.folder.parent_id = 1
+    office.acl.forget(office.top, by=office.acl.identity("acme-boss"))
+    assert not office.acl.identity("member").can("doc.view", office.doc)
+
+
+def test_what_an_own_action_grants_is_for_the_owner_to_give(office):
+    with office.edit() as tx:
+        tx.declare_action("doc.share.own", grants="doc.view")
+        tx.allow("Registered", "doc.share.own", "orgs")
+    assert office.permitted(lambda tx: tx.allow("user:new", "doc.view", "orgs")) == ["super"]
+    sharers = office.permitted(lambda tx: tx.allow("user:new", "doc.view", office.doc))
+    assert sharers == ["acme-boss", "owner", "writer", "super"]
