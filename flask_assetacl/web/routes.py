@@ -35,7 +35,7 @@ class Route:
         self.is_preprocessed = len(preprocessors.get(None, ())) > 1 or any(
             preprocessors.get(name) for name in self.blueprint_names
         )
-        self.mistake = self._misplaced_guard()
+        self.mistake = self._misplaced_guard() or self._skipped_blueprint(app)
         if self.mistake is None and not self.is_preprocessed:
             self.mistake = self._missing_argument()
 
@@ -84,6 +84,23 @@ class Route:
             f"{self.endpoint!r} without its guard, {guard}. Write the guard below the route "
             "decorator. To serve one function with and without a guard, call it from two views."
         )
+
+    def _skipped_blueprint(self, app: Flask) -> str | None:
+        """Flask-RESTful leaves outer names out of an endpoint, so Flask finds no blueprint."""
+        short = self.endpoint.rpartition(".")[0]
+        if self._view_class is None or not short or short in app.blueprints:
+            return None
+        loaders = state_of(app).loaders
+        for full in (name for name in app.blueprints if name.endswith(f".{short}")):
+            names = blueprint_names(f"{full}.view")
+            hooks = (hook for name in names for hook in app.before_request_funcs.get(name, ()))
+            has_loader = loaders.user_loader(app, names[::-1]) is not loaders.user_loader(app, ())
+            if has_loader or any(map(guards_on, hooks)):
+                return (
+                    f"Flask runs {self.endpoint!r} without the guards and the current_user_loader "
+                    f"of {full!r}, because that blueprint is nested. Register it on the app itself."
+                )
+        return None
 
     def _missing_argument(self) -> str | None:
         """Only the outermost guards can be judged early: a decorator may add an argument."""

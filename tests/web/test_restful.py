@@ -138,13 +138,18 @@ def test_the_documentation_routes_can_be_marked_public():
     assert app.test_client().get("/").status_code == 200
 
 
-def test_the_audit_tells_that_an_api_in_a_nested_blueprint_skips_its_hooks():
+@pytest.mark.parametrize("depth", [0, 1])
+@pytest.mark.parametrize("skipped", ["guard", "loader", None])
+def test_an_api_in_a_nested_blueprint_is_closed_if_it_would_skip_a_guard_or_loader(depth, skipped):
     """Flask-RESTful leaves the outer name out of the endpoint, so Flask finds neither blueprint."""
-    app = production_app(ASSETACL_DENY_UNGUARDED=True)
-    outer, inner = Blueprint("outer", __name__), Blueprint("inner", __name__)
-    for_editors.protect(inner)
+    app = production_app()
+    outer, inner = both = Blueprint("outer", __name__), Blueprint("inner", __name__)
+    if skipped == "guard":
+        for_editors.protect(both[depth])
+    elif skipped == "loader":
+        app.acl.current_user_loader(both[depth])(lambda: None)
     add(flask_restful.Api(inner), flask_restful)
     outer.register_blueprint(inner)
     app.register_blueprint(outer)
-    assert [row.rule for row in audit(app) if row.problems] == ["/news"]
-    assert admitted(app, "/news") == []
+    assert ("is nested" in str([row.problems for row in audit(app)])) == bool(skipped)
+    assert client_for(app, "member").get("/news").status_code == (500 if skipped else 200)
