@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from flask import has_request_context, request
+
 from ..core.checking import explanation
 from ..core.checking.locations import Location
 from ..core.model.names import ADMIN, SITES
@@ -18,7 +20,15 @@ _SITE_ACTIONS = frozenset(map(action_of, ROLES))
 
 def known_actions(titles: Titles) -> set[str]:
     """A guard's action is listed before any rule mentions it, so that it can get its first."""
-    return {ADMIN, *titles.index.known_actions, *guarded_actions(get_app())}
+    return {ADMIN, *titles.index.known_actions, *_guarded()}
+
+
+def _guarded() -> set[str]:
+    """A list may have a Share link on each line, and this walks all the app's routes."""
+    kept: dict[str, set[str]] = request.environ if has_request_context() else {}
+    if __name__ not in kept:
+        kept[__name__] = guarded_actions(get_app())
+    return kept[__name__]
 
 
 def actions_for(titles: Titles, place: Location, more: Iterable[str] = ()) -> list[str]:

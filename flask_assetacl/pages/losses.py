@@ -43,7 +43,7 @@ def landmarks(who: Principal) -> set[str]:
 def losses(titles: Titles, after: Checker, differences: list[Difference]) -> Iterator[Loss]:
     """Yield them from the top of the tree down."""
     before = titles.checker
-    changed = {each.name for each in differences if each.kind in ("rule", "asset")}
+    changed = {each.name for each in differences if each.kind in ("rule", "team_rule", "asset")}
     more_actions = {each.action for each in differences if each.action}
     more_actions.update(action for action, _ in before.who.rule_kinds())
     names = sorted(landmarks(before.who) | landmarks(after.who) | changed)

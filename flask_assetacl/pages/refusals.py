@@ -32,6 +32,7 @@ SHORTENED = {
     "This would leave no super user": later(
         "This would leave no super user whose standing does not end. Make another one first."
     ),
+    "a group of that name already": later("There is a group of that name already."),
     "Give those another level first": later(
         "This level is still on some assets. Tick the box to remove it anyway."
     ),
@@ -51,11 +52,11 @@ def translated(message: str) -> str:
     """Any other message stays in English, and is marked so for screen readers."""
     if language().partition("-")[0] == "en":
         return message
+    for part, shorter in SHORTENED.items():
+        if part in message:
+            return t(shorter)
     for known in KNOWN:
         pattern = re.escape(known).replace(re.escape("%(name)s"), "(?P<name>.+)")
         if match := re.fullmatch(pattern, message):
             return t(known, **match.groupdict())
-    for part, shorter in SHORTENED.items():
-        if part in message:
-            return t(shorter)
     return Markup('{} <span lang="en">{}</span>').format(t("Nothing was saved."), message)

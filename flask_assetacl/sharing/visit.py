@@ -10,6 +10,7 @@ from ..core.checking import explanation
 from ..core.checking.identity import checker_of
 from ..core.checking.locations import Location
 from ..core.model import names
+from ..core.model.errors import UsageError
 from ..core.model.names import ADMIN, USER_PREFIX
 from ..core.model.records import Subject, Team
 from ..pages.actions import actions_for
@@ -50,6 +51,9 @@ class Visit(Titles):
             place = place_of(checker, obj) if names.is_storable(obj) else None
         else:
             place = checker.locate(obj)
+            if place.resource is not None and place.resource._load is None:
+                kind = place.resource.cls.__name__
+                raise UsageError(f"To share it, give acl.resource({kind}, ...) a load= function.")
         if place is None or place.anchor is None or place.resource is None:
             return None
         is_saved = place.row is not None and place.resource.name_of(place.row) is not None

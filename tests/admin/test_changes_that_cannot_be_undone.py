@@ -99,6 +99,7 @@ def test_a_change_that_costs_them_nothing_is_saved_at_once(
 def test_the_review_warns_and_takes_the_confirmation(visit, store):
     review = visit("admin", "/rules", **RULES).press("Review changes", {"rule:core.edit": "deny"})
     assert f"{WARNING} You yourself will lose: On News and below it: core.edit" in review.text
+    assert "No result changes" not in review.text
     assert "Saved the permissions" in review.press("Save", review.confirmation).text
     assert not store.identity("admin").can("core.edit", "content.category.1")
 

@@ -80,7 +80,7 @@ def test_a_teams_rule_is_changed_and_removed_but_never_made_a_deny(w):
     assert 'value="deny"' not in page.html
     assert page.press("Review changes", {"rule:doc.view": "deny"}).status == 400
     review = page.press("Review changes", {"rule:doc.view": "inherit"})
-    assert "Sales nothing Reader here" in review.text
+    assert "Sales nothing Reader here The change also applies to everything inside" in review.text
     assert "Saved the permissions" in review.press("Save").text
     assert not w.can("member", "doc.view", "doc.1")
     assert editor(w, team="team.1").status == editor(w, team="team.9").status == 404

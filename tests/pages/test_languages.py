@@ -83,6 +83,7 @@ def test_the_command_does_not_ask_for_a_requests_locale(w):
     ("user", "url", "button", "fields", "words"),
     [
         ("zeus", "groups?", "Добавить группу", {"name": "Gods"}, "Группа 'Gods' уже существует."),
+        ("help", "groups?", "Добавить группу", {"name": "Gods"}, "с таким названием уже"),
         ("zeus", "groups?", "Добавить группу", {"name": " "}, "не может быть пустым"),
         ("zeus", "levels?", "Добавить уровень", {"name": "Cleared"}, "уже существует"),
         ("zeus", "levels/1?", "Удалить уровень", {}, "ещё задан"),
@@ -95,6 +96,7 @@ def test_the_command_does_not_ask_for_a_requests_locale(w):
 def test_an_engines_refusal_is_translated(w, user, url, button, fields, words):
     with w.edit() as tx:
         tx.set_level("orgs", "Cleared")
+        tx.allow("Support", "core.admin", "users")
         sites.add(tx, 1)
         tx.deny("user:member", "site.view", "site.1")
     page = w.visit(user, f"/access/{url}lang=ru").press(button, fields)

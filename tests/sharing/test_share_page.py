@@ -144,6 +144,23 @@ def test_changing_the_role_keeps_the_exact_end(w, until):
     assert w.store.export() == expected.store.export()
 
 
+def test_adding_someone_again_keeps_their_end(w):
+    w.allow("user:member", "doc.view", "doc.1", until=SOON)
+    with w.edit() as tx:
+        tx.add_member("member", w.rows["team.1"], until=SOON)
+    before = w.store.export()
+    assert "Shared with Anna" in w.share("boss", "doc.1").press("Share", {"who": "Anna"}).text
+    assert "Added Anna" in w.members("boss", "team.1").press("Add", {"who": "Anna"}).text
+    assert w.store.export() == before
+
+
+def test_shortening_ones_own_share_takes_a_confirmation(w):
+    w.allow("user:member", "core.admin", "doc.1", until=SOON)
+    asked = w.share("member", "doc.1").press("Save", {"until": "2098-01-01"})
+    assert "You cannot take this back" in asked.text
+    assert "until 2098-01-01" in asked.press("Save anyway", asked.confirmation).text
+
+
 @pytest.mark.parametrize("day", ["2020-01-01", "tomorrow", "2099-02-30", "9999-12-31", "\x00"])
 def test_a_bad_last_day_comes_back_as_typed(w, day):
     page = w.share("owner", "doc.1").press("Share", {"who": "Anna", "until": day})

@@ -137,3 +137,13 @@ def test_mistakes_in_the_set_up_are_named(w):
         sharing.create_blueprint(title="title")
     with pytest.raises(UsageError, match="has the sharing pages already"):
         w.app.register_blueprint(sharing.create_blueprint(), name="again")
+    w.acl.resource(Doc, name="doc.{id}", parent="orgs", key_type=int)
+    with pytest.raises(UsageError, match=r"give acl.resource\(Doc, ...\) a load="):
+        w.visit("owner", "/rows/doc.1")
+
+
+def test_a_limited_identity_changes_nothing(w):
+    w.acl.current_user_loader(lambda: w.acl.identity("owner").limited_to(["core.admin"]))
+    before = w.store.export()
+    assert w.share("owner", "doc.1").press("Share", {"who": "Anna"}).status == 403
+    assert w.store.export() == before
