@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
 
 from flask import abort, redirect, request, url_for
 from flask.typing import ResponseReturnValue
@@ -40,18 +40,27 @@ def assets() -> ResponseReturnValue:
 
 def matching(viewer: Viewer, text: str) -> Iterator[Branch]:
     """Yield the assets that this person administers, in tree order; and then, objects."""
-    who, wanted = viewer.checker.who, text.casefold()
+    who, wanted, listed = viewer.checker.who, text.casefold(), set()
     for name, depth, searched in _outline(viewer.index):
         if wanted in searched and rank.holds(who, ADMIN, name):
+            listed.add(name)
             yield Branch(name, 0 if text else depth)
+    for name in _objects_matching(viewer, text):
+        if name not in listed and viewer.administers(name):
+            listed.add(name)
+            yield Branch(name, 0)
+
+
+def _objects_matching(viewer: Viewer, text: str) -> Iterator[str]:
+    for row in viewer.directory.objects(text):
+        # That a search finds it would tell what its title is.
+        if (place := viewer.checker.locate(row)).has_own_rules and viewer.may_name(place):
+            yield place.name
     if text and names.is_storable(text):
         model = viewer.model
-        stored = [n for n, asset in model.assets.items() if asset.parent is None]
-        by_name = (name for name in stored if wanted in name.casefold())
-        by_title = (n for n in stored[:_MOST_OBJECTS] if wanted in viewer.title_of(n).casefold())
-        for name in dict.fromkeys([text, *islice(by_name, _MOST_OBJECTS), *by_title]):
-            if not model.in_tree(name) and viewer.administers(name):
-                yield Branch(name, 0)
+        stored = (name for name in model.assets if text.casefold() in name.casefold())
+        found = (name for name in chain([text], stored) if not model.in_tree(name))
+        yield from islice(found, _MOST_OBJECTS)
 
 
 def _outline(index: Index) -> list[tuple[str, int, str]]:

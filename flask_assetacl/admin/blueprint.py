@@ -14,7 +14,7 @@ from ..pages.language import later
 from ..web.guards import StatusGuard
 from ..web.links import can_access
 from . import assets, editor, groups, levels, log, rights, sites, users, why
-from .directory import DIRECTORY, Directory, SearchUsers, UserName
+from .directory import DIRECTORY, Directory, SearchObjects, SearchUsers, UserName
 
 SECTIONS = {
     "assets": later("Permissions"),
@@ -28,17 +28,21 @@ SECTIONS = {
 
 
 def create_blueprint(
-    *, search_users: SearchUsers | None = None, user_name: UserName | None = None
+    *,
+    search_users: SearchUsers | None = None,
+    user_name: UserName | None = None,
+    search_objects: SearchObjects | None = None,
 ) -> Blueprint:
     """Return the management pages, by default mounted at /access.
 
     `search_users(text, offset, limit)` gives (id, name) pairs in a stable order, and
     `user_name(id)` one name, or None if there is no such user. Without them, users go by id.
+    `search_objects(text)` gives the app's objects to offer beside the stored assets.
     """
     if (search_users is None) != (user_name is None):
         raise UsageError("Give create_blueprint both search_users and user_name, or neither.")
     blueprint = new_blueprint("assetacl_admin", __name__, "/access")
-    setattr(blueprint, DIRECTORY, Directory(search_users, user_name))
+    setattr(blueprint, DIRECTORY, Directory(search_users, user_name, search_objects))
     blueprint.context_processor(lambda: {"acl_sections": SECTIONS})
 
     def add(

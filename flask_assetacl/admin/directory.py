@@ -1,8 +1,9 @@
-"""The app's users, by way of its callbacks."""
+"""The app's users and objects, by way of its callbacks."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from itertools import islice
 from typing import NamedTuple
 
 from ..core.model import names
@@ -10,6 +11,7 @@ from ..core.model.errors import PolicyError
 from ..core.model.names import USER_PREFIX, UserId
 
 SearchUsers = Callable[[str, int, int], Iterable[tuple[UserId, str]]]
+SearchObjects = Callable[[str], Iterable[object]]
 UserName = Callable[[str], str | None]
 
 DIRECTORY = "_assetacl_directory"
@@ -20,6 +22,12 @@ _MOST_CANDIDATES = 1000
 class Directory(NamedTuple):
     search_users: SearchUsers | None
     user_name: UserName | None
+    search_objects: SearchObjects | None
+
+    def objects(self, text: str) -> Iterable[object]:
+        if self.search_objects is None or not names.is_storable(text):
+            return ()
+        return islice(self.search_objects(text), _MOST_CANDIDATES)
 
     def search(self, text: str, offset: int, limit: int) -> list[tuple[str, str]]:
         if self.search_users is None or not names.is_storable(text):

@@ -69,9 +69,12 @@ def test_why_follows_containers_and_explains_a_draft(w):
     assert "may see drafts" in w.visit("zeus", "/access/why", user="Amir", asset="doc.1").text
 
 
-def test_an_object_with_a_groups_rule_is_found_by_its_title(w):
+def test_the_apps_objects_are_listed_and_found_by_title(w, rival):
     w.allow("Support", "doc.view", "folder.2")
-    assert "Layoffs" in w.visit("zeus", "/access/assets", q="layo").text
+    assert w.visit("zeus", "/access/assets").text.count("Layoffs folder.2") == 1
+    assert "A guest on Memo" in w.visit("zeus", "/access/why", asset="Memo").text
+    assert rival("assets").text.endswith("Zookeepers team.4 Zeppelins folder.3")
+    assert rival("why", asset="Memo").status == 400
 
 
 def test_a_teams_rule_is_changed_and_removed_but_never_made_a_deny(w):
@@ -223,3 +226,4 @@ def test_a_row_that_is_closed_to_its_administrator_keeps_its_title(w, rival):
     with w.edit() as tx:
         tx.set_level(w.rows["folder.3"], "Cleared")
     assert "Zeppelins" not in rival("asset", asset="folder.3").html
+    assert "folder.3" not in rival("assets", q="Zepp").html

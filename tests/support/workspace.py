@@ -112,6 +112,7 @@ class Workspace:
                     (id, name) for id, (_, name) in self.people.items() if text in name
                 ][offset : offset + limit],
                 user_name=lambda id: self.people.get(id, (None, None))[1],
+                search_objects=lambda text: [r for r in self.rows.values() if text in r.title],
             )
         )
 
