@@ -103,16 +103,20 @@ class Planner:
         def blocked(each: Table) -> Test:
             names = self._once(("levelled", each.resource.prefix), self._levelled, each)
             closed = self._named(each, (name for name in names if not who.passes_own_gate(name)))
-            return any_of(closed, negated(self._level_is_open(each)), self._hidden_draft(each))
+            return any_of(closed, negated(self._level_is_open(each)))
 
         def at_asset(name: str) -> bool | None:
             return place.at_asset(name) if who.passes_gates(name) else None
 
-        if who.is_above_rules:
-            way = Way(place.granted, self._hidden_draft, place.at_asset)
-        else:
-            way = Way(place.granted, blocked, at_asset)
-        return all_of(*(self._open(table, each) for each in (way, *others)))
+        way = place if who.is_above_rules else Way(place.granted, blocked, at_asset)
+        is_open = (self._open(table, each) for each in (way, *others))
+        return all_of(*is_open, negated(self._in_hidden_draft(table)))
+
+    def _in_hidden_draft(self, table: Table) -> Test:
+        """Walk down from the drafts. As a block, their long test would be repeated at each step."""
+        hidden = {each: self._hidden_draft(each) for each in dict.fromkeys((table, *table.above))}
+        starts = tuple(Marks(t, False, self._is_taken(t), False, hidden[t]) for t in table.above)
+        return any_of(hidden[table], *_inherited(table, starts, is_broad=False))
 
     def _hidden_draft(self, table: Table) -> Test:
         resource = table.resource
@@ -176,20 +180,18 @@ class Planner:
                 values = ([v for v, got in assets[link] if got in wanted] for link in each.links)
                 return any_of(*map(self._under, each.links, values))
 
-            taken = self._named(each, self._once(("taken", each.resource), self._taken, each))
-            blocked = any_of(way.blocked(each), taken)
+            blocked = any_of(way.blocked(each), self._is_taken(each))
             return Marks(each, granted[each], blocked, walks_up and under(True, False), under(True))
 
         marks = {each: marks_of(each) for each in tables}
         own, containers = marks[table], tuple(marks[each] for each in table.above)
-        inherited, clear = [own.under_granted_asset], [own.under_clear_asset]
-        for link in table.upward:
-            if has_grants(link.target, containers):
-                inherited.append(
-                    all_of(chosen(link), InGranted(link, containers, False not in verdicts))
-                )
-            clear.append(all_of(chosen(link), InClear(link, containers, own.granted)))
-        return all_of(any_of(*inherited, all_of(own.granted, any_of(*clear))), negated(own.blocked))
+        clear = (all_of(chosen(up), InClear(up, containers, own.granted)) for up in table.upward)
+        has_grant = any_of(
+            own.starts,
+            *_inherited(table, containers, is_broad=False not in verdicts),
+            all_of(own.granted, any_of(own.under_clear_asset, *clear)),
+        )
+        return all_of(has_grant, negated(own.blocked))
 
     def _parents(self, link: Link) -> list[tuple[str, object]]:
         return self._once(("parents", link), self._stored_parents, link)
@@ -243,6 +245,9 @@ class Planner:
             if (value := column.value(name[len(start) :].removesuffix(end))) is not None
         ]
 
+    def _is_taken(self, table: Table) -> Test:
+        return self._named(table, self._once(("taken", table.resource), self._taken, table))
+
     def _taken(self, table: Table) -> list[str]:
         """List the unrelated assets whose names a row's key could spell."""
         model, resource = self._index.model, table.resource
@@ -270,6 +275,12 @@ class Planner:
             derived[key] = find(argument)
         found: list[Any] = derived[key]
         return found
+
+
+def _inherited(table: Table, containers: tuple[Marks, ...], is_broad: bool) -> Iterator[Test]:
+    for link in table.upward:
+        if has_grants(link.target, containers):
+            yield all_of(chosen(link), InGranted(link, containers, is_broad))
 
 
 def _union(sets: Iterable[int]) -> int:

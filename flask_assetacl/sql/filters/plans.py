@@ -50,9 +50,10 @@ class Marks:
     table: Table
     granted: Test
     blocked: Test
-    # The parent is a stored asset with no block on or above it; and with a grant there too.
+    # The parent is a stored asset with no block on or above it.
     under_clear_asset: Test
-    under_granted_asset: Test
+    # A walk down starts here with no look upwards, as under such an asset that has a grant.
+    starts: Test
 
 
 @dataclass(frozen=True, slots=True)
@@ -105,7 +106,7 @@ def chosen(link: Link) -> Test:
 def has_grants(table: Table, containers: tuple[Marks, ...]) -> bool:
     """Say whether anything could grant a row of this class."""
     return any(
-        marks.granted is not False or marks.under_granted_asset is not False
+        marks.granted is not False or marks.starts is not False
         for marks in containers
         if marks.table is table or marks.table in table.above
     )

@@ -103,7 +103,7 @@ class Renderer(NamedTuple):
 
     def _in_container(self, test: InGranted | InClear, rows: Rows) -> Condition:
         # A draft's test stands inside a walk. Its own walks join that one's WITH clause, as older
-        # SQLite parses little nesting. MariaDB parses plenty, and takes only 64 in one clause.
+        # SQLite parses little nesting. Not on MariaDB, where shared walks can use up all memory.
         if self.clause is not None and self.dialect.name not in compare.MYSQL:
             keys = self.clause.keys(test, rows.table)
         else:
@@ -228,9 +228,9 @@ class _Walks:
     def _entries(self, table: Table, circle: list[Table]) -> Iterator[Select]:
         """Select the rows that have a grant other than through a parent of the same circle."""
         marks = self._marks[table]
-        if marks.under_granted_asset is not False:
+        if marks.starts is not False:
             rows = self._sql.rows_of(table)
-            is_under = self._sql.condition(marks.under_granted_asset, rows)
+            is_under = self._sql.condition(marks.starts, rows)
             top = sa.select(rows.key.label("id"), _ONE.label("depth"))
             yield top.where(is_under, self._passable(rows))
         if marks.granted is not False:

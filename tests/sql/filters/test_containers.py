@@ -104,6 +104,21 @@ def test_a_deny_above_beats_an_owner_a_share_and_an_author(session, acl):
     assert agreed(session, acl.identity(AUTHOR)) == ([3], [1, 2, 3])
 
 
+def test_people_with_the_same_kinds_of_access_share_one_compiled_statement(engine, session, acl):
+    add_projects(session, Project(id=1, org_id=1), Project(id=2, org_id=2))
+    compiled = set()
+
+    @sa.event.listens_for(engine, "before_cursor_execute")
+    def record(connection, cursor, statement, parameters, context, many):
+        compiled.add(context.compiled)
+
+    for user, own in ((OWNER, [1]), (OTHER_OWNER, [2]), (STRANGER, [])):
+        who = acl.identity(user)
+        both = allowed(Task, "core.edit", identity=who), viewable(Task, identity=who)
+        assert ids(session, Task, *both) == own
+    assert len(compiled) == 1
+
+
 def test_a_hybrid_that_reads_the_clock_is_not_frozen_in_a_cached_statement(
     session, acl, monkeypatch
 ):
