@@ -119,6 +119,11 @@ def selected_by(
     return sa.and_(is_known(expression), _is_in(left, keys.scalar_subquery()))
 
 
+def kept_apart(expression: Expression, column: Column, dialect: sa.Dialect) -> list[Expression]:
+    """Return what to select beside a value, so that UNION does not take "A" for "a"."""
+    return [_Exact(expression)] if is_text(column, dialect) else []
+
+
 def is_null(expression: Expression) -> Condition:
     return _compare(expression, operators.is_, sa.null())
 

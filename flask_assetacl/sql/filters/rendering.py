@@ -211,8 +211,8 @@ class _Walks:
             """Give the keys of each class a column of their own, as their types may differ."""
             id, depth = entry.selected_columns
             others = map(self._sql.rows_of, circle)
-            keys = (id if o.table is each else _null_like(o.key, o) for o in others)
-            columns = (key.label(f"id{n}") for n, key in enumerate(keys))
+            keys = [id if o.table is each else _null_like(o.key, o) for o in others]
+            columns = self._key_columns(circle, keys)
             return entry.with_only_columns(*columns, depth, maintain_column_froms=True)
 
         entries = [widened(each, entry) for each in circle for entry in self._entries(each, circle)]
@@ -258,8 +258,15 @@ class _Walks:
             if len(circle) > 1:
                 on = sa.and_(fork.c.number == _number(number), on)
             joined = joined.join(rows.source, on, isouter=len(circle) > 1)
-        step = sa.select(*(rows.key for rows in children), walk.c.depth + _ONE).select_from(joined)
+        keys = self._key_columns(circle, [rows.key for rows in children])
+        step = sa.select(*keys, walk.c.depth + _ONE).select_from(joined)
         return step.where(self._goes_on(walk.c.depth, *children))
+
+    def _key_columns(self, circle: list[Table], keys: list[Expression]) -> Iterator[Expression]:
+        for number, (table, key) in enumerate(zip(circle, keys, strict=True)):
+            yield key.label(f"id{number}")
+            for exact in compare.kept_apart(key, table.key, self._sql.dialect):
+                yield exact.label(f"exact{number}")
 
     def _goes_on(self, depth: Expression, *onto: Rows) -> Condition:
         is_passable = sa.or_(*map(self._passable, onto))

@@ -186,6 +186,28 @@ def test_a_limited_identity_lists_only_what_is_under_its_place(session, acl):
         assert agreed(session, who.limited_to(["core.create"], under="project.2")) == ([], [2])
 
 
+def test_containers_whose_keys_differ_only_in_case_are_kept_apart(engine):
+    text = sa.String(20).with_variant(sa.String(20, collation="NOCASE"), "sqlite")
+
+    class Page(orm.declarative_base()):
+        __tablename__ = "pages"
+        id = sa.Column(sa.Integer, primary_key=True)
+        slug, parent, is_live = sa.Column(text), sa.Column(text), sa.Column(sa.Boolean)
+
+    places = {"top": None, "a": "top", "A": "top", "b": "a", "B": "A"}
+    pages = {slug: Page(slug=slug, parent=up, is_live=True) for slug, up in places.items()}
+    app = make_app(policy())
+    nested = {"parent": "page.{parent}", "default_parent": "content", "load": pages.get}
+    app.acl.resource(Page, name="page.{slug}", container=True, published="is_live", **nested)
+    Page.metadata.create_all(engine)
+    with orm.Session(engine) as session:
+        session.add_all(pages.values())
+        for drafts, visible in (("", [1, 2, 3, 4, 5]), ("a", [1, 3, 5]), ("aA", [1])):
+            for slug in drafts:
+                pages[slug].is_live = False
+            assert agreed(session, app.acl.identity(), Page) == ([], visible)
+
+
 class Odd(orm.declarative_base()):
     __tablename__ = "odd"
     id = sa.Column(sa.Integer, primary_key=True)
