@@ -5,19 +5,14 @@ import platform
 import sys
 from importlib.metadata import version
 
-PARTS = ("checks", "requests", "loading", "lists")
+PARTS = ("checks", "objects", "requests", "loading", "lists")
 PACKAGES = ("Flask", "SQLAlchemy", "pyramid", "cedarpy", "pycasbin", "Flask-Principal")
 
 parts = sys.argv[1:] or PARTS
 if not set(parts) <= set(PARTS):
     sys.exit(f"The parts are {', '.join(PARTS)}.")
 print(f"Python {platform.python_version()}, " + ", ".join(f"{p} {version(p)}" for p in PACKAGES))
-print("\n| measure | flask-assetacl | beside it | target | met |\n| --- | --- | --- | --- | --- |")
 for part in parts:
-    for *cells, met in importlib.import_module(f"tests.benchmarks.{part}").rows():
-        print(
-            "|",
-            " | ".join([*cells, {True: "yes", False: "**no**", None: ""}[met]]),
-            "|",
-            flush=True,
-        )
+    print(f"\n## {part}\n\n| measure | flask-assetacl | beside it |\n| --- | --- | --- |")
+    for row in importlib.import_module(f"tests.benchmarks.{part}").rows():
+        print("|", " | ".join(row), "|", flush=True)

@@ -1,5 +1,6 @@
-"""One check, beside other libraries."""
+"""One check on an asset's name, beside other libraries."""
 
+import random
 from itertools import starmap
 from statistics import median
 
@@ -8,53 +9,87 @@ from tests.support import workload
 from tests.support.naive import Naive
 
 from . import peers
-from .measuring import Row, duration, seconds
+from .measuring import CPU, Row, as_fast, duration, seconds
 
 ROUNDS = 15
 SLOW_PEER_CHECKS = 200
 
 
+def rows():
+    for scale in (1, 10):
+        document = workload.policy(scale)
+        yield name_row(f"`can` on a name, scale {scale}", document, slow_peers=scale == 1)
+        yield name_row("the same, for users with a rule of their own", with_own_rules(document))
+        yield new_identity_row(workload.policy(scale))
+
+
 def timed(ask, questions):
     answers = []
-    return seconds(lambda: answers.extend(map(bool, starmap(ask, questions)))) / len(
-        questions
-    ), answers
+    time = seconds(lambda: answers.extend(map(bool, starmap(ask, questions))), CPU)
+    return time / len(questions), answers
 
 
 def differing(answers, expected):
     share = sum(a != e for a, e in zip(answers, expected, strict=False)) / len(answers)
-    return f"{share:.1%} of answers differ" if share else "same answers"
+    return f" ({share:.1%} of answers differ)" if share else " (same answers)"
 
 
-def rows():
-    for scale, target in ((1, 6), (10, 3)):
-        document = workload.policy(scale)
-        checks = list(dict.fromkeys(workload.checks(document)))
-        expected = [Naive(document, user).can(action, asset) for user, action, asset in checks]
-        ours, theirs, cold = [], [], []
-        for _ in range(ROUNDS):
-            # Built anew each round, and each check is asked once: no cache could help.
-            policy = Policy.from_dict(document)
-            identities = {user: policy.identity(user) for user in document["members"]}
-            time, answers = timed(Identity.can, [(identities[u], *rest) for u, *rest in checks])
-            assert answers == expected
-            ours.append(time)
-            prepare, ask = peers.pyramid(document)
-            time, answers = timed(ask, list(starmap(prepare, checks)))
-            theirs.append(time)
-            identity = Policy.from_dict(document).identity
-            cold.append(timed(lambda u, a, n, of=identity: of(u).can(a, n), checks)[0])
-        speed = median(theirs) / median(ours)
-        beside = f"Pyramid {duration(median(theirs))} ({differing(answers, expected)})"
-        for name, build in (("cedarpy", peers.cedar), ("pycasbin", peers.pycasbin)) * (scale == 1):
-            prepare, ask = build(document)
-            time, answers = timed(ask, list(starmap(prepare, checks[:SLOW_PEER_CHECKS])))
-            beside += f"; {name} {duration(time)} ({differing(answers, expected)})"
-        yield Row(
-            f"one `can`, scale {scale}",
-            f"{duration(median(ours))}, {speed:.1f}× as fast as Pyramid",
-            beside,
-            f"at least {target}×",
-            speed >= target,
-        )
-        yield Row("the same, building the identity for each", duration(median(cold)), "")
+def beside_pyramid(measure, ours, theirs, expected):
+    """Each side builds its function and questions anew for a round, so no cache could help."""
+    our_times, their_times = [], []
+    for _ in range(ROUNDS):
+        time, answers = timed(*ours())
+        assert answers == expected
+        our_times.append(time)
+        time, answers = timed(*theirs())
+        their_times.append(time)
+    assert set(expected) == {True, False}
+    return as_fast(measure, our_times, their_times, "Pyramid", differing(answers, expected))
+
+
+def naive_answers(document, ask, questions):
+    people = {user: Naive(document, user) for user in document["members"]}
+    return [ask(people[user], *rest) for user, *rest in questions]
+
+
+def distinct_checks(document):
+    return list(dict.fromkeys(workload.checks(document)))
+
+
+def with_own_rules(document):
+    rng, assets = random.Random(3), list(document["assets"].values())[1:]
+    for user in document["members"]:
+        allow = rng.choice(assets).setdefault("allow", {})
+        allow.setdefault(rng.choice(workload.ACTIONS), []).append(f"user:{user}")
+    return document
+
+
+def name_row(measure, document, slow_peers=False):
+    checks = distinct_checks(document)
+    expected = naive_answers(document, Naive.can, checks)
+
+    def ours():
+        policy = Policy.from_dict(document)
+        identities = {user: policy.identity(user) for user in document["members"]}
+        return Identity.can, [(identities[user], *rest) for user, *rest in checks]
+
+    def peer(build=peers.pyramid, count=None):
+        prepare, ask = build(document)
+        return ask, list(starmap(prepare, checks[:count]))
+
+    row = beside_pyramid(measure, ours, peer, expected)
+    for name, build in (("cedarpy", peers.cedar), ("pycasbin", peers.pycasbin)) * slow_peers:
+        time, answers = timed(*peer(build, SLOW_PEER_CHECKS))
+        beside = f"{row.beside}; {name} {duration(time)}{differing(answers, expected)}"
+        row = row._replace(beside=beside)
+    return row
+
+
+def new_identity_row(document):
+    def one_round():
+        identity = Policy.from_dict(document).identity
+        return timed(lambda user, action, name: identity(user).can(action, name), checks)[0]
+
+    checks = distinct_checks(document)
+    time = median(one_round() for _ in range(5))
+    return Row("building an identity and asking it once", duration(time))

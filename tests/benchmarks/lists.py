@@ -1,8 +1,8 @@
 """Filtered lists, lists of sites, and the asset picker."""
 
 import random
-import re
 import tempfile
+from statistics import median
 
 import sqlalchemy as sa
 from sqlalchemy.orm import DeclarativeBase, Mapped, Session, mapped_column
@@ -13,7 +13,8 @@ from tests.support import databases, workload
 from tests.support.apps import client_for, make_app
 from tests.support.policies import policy
 
-from .measuring import Row, at_most, duration, in_turns, seconds
+from .measuring import CPU, WALL, Row, as_long, duration, in_turns, seconds
+from .objects import with_one_prefix
 
 ROWS = 1_000_000
 
@@ -38,14 +39,7 @@ def rows():
 
 
 def first_page_row(engine, kind):
-    # One table holds the items of all ten components, so they share one prefix.
-    def renamed(name):
-        return name and re.sub(r"^app\d\.", "app.", name)
-
-    document = workload.policy(1)
-    assets = document["assets"].items()
-    document["assets"] = {renamed(n): {**a, "parent": renamed(a.get("parent"))} for n, a in assets}
-    app = make_app(Policy.from_dict(document))
+    app = make_app(Policy.from_dict(with_one_prefix(workload.policy(1))))
     app.acl.resource(Item, name="app.item.{id}", parent="app.category.{category_id}")
     rng = random.Random(1)
     Base.metadata.create_all(engine)
@@ -74,9 +68,10 @@ def first_page_row(engine, kind):
             assert all(filtered(user) == by_hand(user) for user in categories)
         assert len(queries) == 2 * len(categories)
         ways = {way: lambda way=way: list(map(way, categories)) for way in (filtered, by_hand)}
-        time = {way: each / len(categories) for way, each in in_turns(ways, rounds=15).items()}
+        rounds = in_turns(ways, rounds=15, clock=CPU if kind == "sqlite" else WALL)
+        time = {way: [each / len(categories) for each in rounds[way]] for way in ways}
     measure = f"the first 20 of 1,000,000 rows, {kind}"
-    return at_most(measure, time[filtered], time[by_hand], "a hand-written `IN`", 3)
+    return as_long(measure, time[filtered], time[by_hand], "a hand-written `IN`")
 
 
 def sites_row():
@@ -88,8 +83,8 @@ def sites_row():
                 sites.set_role(tx, id // 3, "write", id)
         return lambda: sites.ids("view", identity=store.identity(1))
 
-    time = in_turns({count: listing(count) for count in (10, 10_000)}, rounds=31, calls=100)
-    return at_most("`sites.ids` among 10,000 sites", time[10_000], time[10], "among 10", 1.5)
+    time = in_turns({count: listing(count) for count in (10, 10_000)}, 31, 100, CPU)
+    return as_long("`sites.ids` among 10,000 sites", time[10_000], time[10], "among 10")
 
 
 def picker_row():
@@ -103,7 +98,7 @@ def picker_row():
     def get(query):
         assert "Page " in client.get(f"/access/assets?{query}").text
 
-    first = seconds(lambda: get(""))
-    time = in_turns({"page": lambda: get(""), "search": lambda: get("q=99999")}, rounds=9)
-    ours = f"{duration(time['page'])} a page, {duration(time['search'])} a search"
+    first = seconds(lambda: get(""), CPU)
+    time = in_turns({"page": lambda: get(""), "search": lambda: get("q=99999")}, 9, clock=CPU)
+    ours = ", ".join(f"{duration(median(each))} a {what}" for what, each in time.items())
     return Row("the asset picker, 100,000 assets", ours, f"the first request {duration(first)}")

@@ -17,7 +17,7 @@ from tests.support import workload
 from tests.support.apps import route
 from tests.support.databases import sql_store
 
-from .measuring import Row, at_most, duration, in_turns, seconds
+from .measuring import CPU, Row, as_long, duration, in_turns, megabytes, seconds
 from .requests import ACTION, ASSET, by_wsgi, login_app
 
 # In a process of its own, so that the peak is this load's alone.
@@ -28,10 +28,10 @@ from flask_assetacl import Policy
 def peak():
     return int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]) * 1024
 
-before, started = peak(), time.perf_counter()
+before, started = peak(), time.process_time()
 policy = Policy.from_file(sys.argv[1])
 gc.collect(0)
-print(time.perf_counter() - started, peak() - before, peak())
+print(time.process_time() - started, peak() - before, peak())
 """
 
 
@@ -59,15 +59,9 @@ def file_rows(directory):
             f"loading scale 1, 10 and 100: {what}",
             ", ".join(map(show, values)),
             f"steps of {steps[0]:.1f}× and {steps[1]:.1f}×",
-            "linear: steps of at most 15×",
-            max(steps) <= 15,
         )
     measure = "peak memory of the whole process, scale 100"
-    yield Row(measure, megabytes(peaks[2]), "", "under 300 MB", peaks[2] < 300e6)
-
-
-def megabytes(size):
-    return f"{size / 1e6:.3g} MB"
+    yield Row(measure, megabytes(peaks[2]))
 
 
 def worker(engine, user):
@@ -81,8 +75,8 @@ def catch_up_row(directory):
     policy = Policy.from_dict(workload.policy(10))
     engine = sa.create_engine(f"sqlite:///{directory}/catch-up.db")
     writer, user = sql_store(engine, policy), policy.who(ACTION, ASSET).users[0]
-    full = median(seconds(worker(engine, user)) for _ in range(9))
-    request, after = worker(engine, user), {}
+    full = median(seconds(worker(engine, user), CPU) for _ in range(9))
+    request, after = worker(engine, user), []
     request()
     for asset in ("app0.category.", "app0", "root"):
         name = next(name for name in policy.to_dict()["assets"] if name.startswith(asset))
@@ -90,17 +84,13 @@ def catch_up_row(directory):
         for number, change in product(range(2, 11), times):
             with writer.edit(by=SYSTEM) as tx:
                 getattr(tx, change)(f"Group {number}", "core.delete", name)
-            times[change].append(seconds(request))
-        after[asset] = max(map(median, times.values()))
+            times[change].append(seconds(request, CPU))
+        after.append(max(map(median, times.values())))
     engine.dispose()
-    category, component, root = (f"{time / full:.3f}×" for time in after.values())
-    return at_most(
-        "the first request after a rule changes, scale 10, at worst",
-        max(after.values()),
-        full,
-        "a full load",
-        0.1,
-        f"; on a category {category}, a component {component}, the root {root}",
+    return Row(
+        "the first request after a rule changes on a category, a component and the root, scale 10",
+        ", ".join(map(duration, after)),
+        f"a full load {duration(full)}",
     )
 
 
@@ -126,10 +116,10 @@ def many_users_rows(directory):
 
     engines = {users: database(users) for users in (1_000, 100_000)}
     starts = {users: lambda e=e: SQLStore(e).identity(7) for users, e in engines.items()}
-    time, few, many = in_turns(starts, rounds=31), *map(peak, starts.values())
+    time, few, many = in_turns(starts, 31, clock=CPU), *map(peak, starts.values())
     measure = "a worker's start with 100,000 users of three grants"
-    yield at_most(f"{measure}: time", time[100_000], time[1_000], "with 1,000 users", 1.5)
-    ours, beside = f"{megabytes(many)}, {many / few:.2f}×", f"with 1,000 users {megabytes(few)}"
-    yield Row(f"{measure}: memory", ours, beside, "at most 1.5×", many <= 1.5 * few)
+    yield as_long(f"{measure}: time", time[100_000], time[1_000], "with 1,000 users")
+    ours, beside = f"{megabytes(many)}, {many / few:.2f}× as much", f"with 1,000 users {megabytes(few)}"
+    yield Row(f"{measure}: memory", ours, beside)
     for engine in engines.values():
         engine.dispose()

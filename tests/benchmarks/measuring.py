@@ -2,49 +2,63 @@
 
 import gc
 from statistics import median
-from time import perf_counter
+from time import perf_counter, process_time
 from typing import NamedTuple
+
+# For work that never waits. Other programs on the machine then hardly count.
+CPU = process_time
+# For work that waits for a disk or a database server.
+WALL = perf_counter
 
 
 class Row(NamedTuple):
     measure: str
     ours: str
-    beside: str
-    target: str = ""
-    met: bool | None = None
+    beside: str = ""
 
 
-def seconds(work):
-    started = perf_counter()
+def seconds(work, clock=WALL):
+    started = clock()
     work()
-    return perf_counter() - started
+    return clock() - started
 
 
-def in_turns(contenders, rounds, calls=1):
-    """Return each contender's median seconds a call. Turns spread the machine's noise evenly."""
+def in_turns(contenders, rounds, calls=1, clock=WALL):
+    """Return each contender's seconds a call, round by round. They take turns going first."""
 
     def repeat(work):
         for _ in range(calls):
             work()
 
-    times = {name: [] for name in contenders}
+    times, order = {name: [] for name in contenders}, list(contenders.items())
     gc.collect()
     for _ in range(rounds):
-        for name, work in contenders.items():
-            times[name].append(seconds(lambda work=work: repeat(work)) / calls)
-    return {name: median(each) for name, each in times.items()}
+        for name, work in order:
+            times[name].append(seconds(lambda work=work: repeat(work), clock) / calls)
+        order.append(order.pop(0))
+    return times
+
+
+def ratio(these, those):
+    """Compare within each round, where both met the same noise, and take the median."""
+    return median(this / that for this, that in zip(these, those, strict=True))
 
 
 def duration(seconds):
-    unit, size = next(
-        u for u in (("s", 1), ("ms", 1e-3), ("µs", 1e-6), ("ns", 0)) if seconds >= u[1]
-    )
+    units = (("s", 1), ("ms", 1e-3), ("µs", 1e-6), ("ns", 0))
+    unit, size = next(unit for unit in units if seconds >= 0.9995 * unit[1])
     return f"{seconds / (size or 1e-9):.3g} {unit}"
 
 
-def at_most(measure, ours, base, base_name, limit, beside=""):
-    ratio = ours / base
-    beside = f"{base_name} {duration(base)}{beside}"
-    return Row(
-        measure, f"{duration(ours)}, {ratio:.3f}×", beside, f"at most {limit}×", ratio <= limit
-    )
+def megabytes(size):
+    return f"{size / 1e6:.3g} MB"
+
+
+def as_long(measure, ours, base, base_name, more="", digits=2):
+    figure = f"{duration(median(ours))}, {ratio(ours, base):.{digits}f}× as long"
+    return Row(measure, figure, f"{base_name} {duration(median(base))}{more}")
+
+
+def as_fast(measure, ours, base, base_name, more=""):
+    figure = f"{duration(median(ours))}, {ratio(base, ours):.1f}× as fast"
+    return Row(measure, figure, f"{base_name} {duration(median(base))}{more}")

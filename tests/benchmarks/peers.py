@@ -31,16 +31,18 @@ def principals(document):
     }
 
 
-def pyramid(document):
-    class Context:
-        __parent__ = None
+class Context:
+    __parent__ = None
 
+
+def pyramid(document):
     contexts = {name: Context() for name in document["assets"]}
     for name, asset in document["assets"].items():
         contexts[name].__parent__, contexts[name].__acl__ = contexts.get(asset.get("parent")), []
     for name, effect, action, group in rules_of(document):
         contexts[name].__acl__.append((Allow if effect == "allow" else Deny, group, (action,)))
-    groups = principals(document)
+    named = {subject for *_, subject in rules_of(document)}
+    groups = {id: own | named & {f"user:{id}"} for id, own in principals(document).items()}
     return lambda user, action, asset: (contexts[asset], groups[user], action), ACLHelper().permits
 
 

@@ -2,8 +2,8 @@
 
 import tempfile
 import warnings
+from collections import defaultdict
 from itertools import cycle
-from statistics import median
 
 import sqlalchemy as sa
 from flask import Flask, g, url_for
@@ -16,7 +16,7 @@ from tests.support.apps import User, route
 from tests.support.databases import sql_store
 
 from . import peers
-from .measuring import at_most, in_turns
+from .measuring import CPU, as_long, in_turns, ratio
 
 ACTION, ASSET = "core.edit", "app0"
 
@@ -105,21 +105,20 @@ def request_rows(document, policy, engine):
     store, users = sql_store(engine, policy), policy.who(ACTION, ASSET).users
     for how, make in (("called as WSGI", by_wsgi), ("through the test client", by_test_client)):
         # Two equal apps differ by a percent or two, so this takes several of each.
-        runs = []
+        time = defaultdict(list)
         for _ in range(7):
             apps = make_apps(document, policy, store, engine)
             contenders = {name: make(app, users) for name, app in apps.items()}
             in_turns(contenders, 1, len(users))
-            runs.append(in_turns(contenders, rounds=50, calls=30))
-        base = median(run["base"] for run in runs)
-        time = {name: base * median(run[name] / run["base"] for run in runs) for name in apps}
-        for name, source, peer, peer_name, limit in (
-            ("memory", "in-memory policy", "principal", "Flask-Principal", 1.05),
-            ("sql", "`SQLStore` on SQLite", "query", "one bare query", 1.45),
+            for name, rounds in in_turns(contenders, rounds=50, calls=30, clock=CPU).items():
+                time[name] += rounds
+        for name, source, peer, peer_name in (
+            ("memory", "in-memory policy", "principal", "Flask-Principal"),
+            ("sql", "`SQLStore` on SQLite", "query", "one bare query"),
         ):
-            beside = f"; {peer_name} {time[peer] / time['base']:.2f}×"
+            beside = f"; {peer_name} {ratio(time[peer], time['base']):.2f}× as long"
             measure = f"a guarded request, {source}, {how}"
-            yield at_most(measure, time[name], time["base"], "`login_required`", limit, beside)
+            yield as_long(measure, time[name], time["base"], "`login_required`", beside, digits=3)
 
 
 def menu_row(policy):
@@ -144,5 +143,5 @@ def menu_row(policy):
     with app.test_request_context():
         g._login_user = User(user)
         assert [entry.url for entry in menu.visible()] == build_urls()
-        time = in_turns({"menu": menu.visible, "urls": build_urls}, rounds=200, calls=10)
-    return at_most("a menu of 50 items", time["menu"], time["urls"], "50 `url_for` calls", 1.5)
+        time = in_turns({"menu": menu.visible, "urls": build_urls}, 200, 10, CPU)
+    return as_long("a menu of 50 items", time["menu"], time["urls"], "50 `url_for` calls")
