@@ -47,7 +47,7 @@ def effects_of(
     alike: dict[object, list[str]] = {}
     for name in below:
         nodes = (index.node(name) for index in (result.before, result.index))
-        key = tuple(id(node.tables) for node in nodes if node) if is_group else name
+        key = tuple(node.rules_key() for node in nodes if node) if is_group else name
         alike.setdefault(key, []).append(name)
 
     effects = []

@@ -74,7 +74,7 @@ class Checker:
         if under is not None and not isinstance(under, str):
             raise TypeError(f"under= is the name of an asset, not {brief(under)}.")
         who, index = self.who, self.who.index
-        _, allows, denies, _ = who.masks[action]
+        _, allows, denies, *_ = who.masks[action]
         allows |= ADMIN_ALLOW
         top = ROOT if under is None else under
         held = who.held(top)

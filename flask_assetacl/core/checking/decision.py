@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import Final
 
-from ..model.names import OWN
 from .masks import ADMIN_ALLOW, ADMIN_RULES
 from .principal import Principal
 
@@ -27,8 +26,11 @@ def decide(
     `held` is the set of rules that this person holds on the asset and above it, or None for an
     unknown asset. `owner` is None for anything but one of the app's objects. `as_twin` says that
     this is the `.own` twin of the action that was asked for with `or_own`.
+
+    Whatever else this comes to read from `who`, `truth_tables.py` must tell people apart by.
     """
-    allows, owner_allows, denies, twin_denies = who.masks[action]
+    mask = who.masks.known.get(action) or who.masks[action]
+    allows, owner_allows, denies, twin_denies, is_own = mask
     if who.scope is not None and not who.scope.admits(action, held, owner, as_twin):
         return UNKNOWN_ASSET if held is None else OUT_OF_SCOPE
     if who.is_above_rules:
@@ -37,7 +39,7 @@ def decide(
         return UNKNOWN_ASSET
     if held & denies:
         return DENIED
-    if owner is False and action.endswith(OWN):
+    if is_own and owner is False:
         return NOT_OWNER
     # The shift lays each deny over the allow of its own action, which then implies nothing.
     if (found := held & (owner_allows if owner else allows)) and found & ~(held >> 1):

@@ -8,19 +8,22 @@ from ..model import names
 from ..model.errors import AccessDenied, PolicyError, UsageError
 from ..model.names import ROOT, UserId, user_key
 from ..model.verdict import Decision
-from . import explanation, rank
+from . import explanation, rank, shortcut
 from .checker import Checker
 from .decision import decide
+from .locating import locate
 from .principal import Principal
+from .truth_tables import tabulate
 
 
 class Identity:
     """One person against one version of the policy. Get one from a policy, a store or the app."""
 
-    __slots__ = ("_checker", "_who")
+    __slots__ = ("_checker", "_resources", "_who")
 
     def __init__(self, checker: Checker) -> None:
         self._checker = checker
+        self._resources = checker.resources
         self._who = checker.who
 
     def __repr__(self) -> str:
@@ -70,14 +73,22 @@ class Identity:
 
         With `or_own`, the action's `.own` twin is enough for the object's owner.
         """
-        who = self._who
-        # Most checks name an asset of the tree, and need no Location.
-        if isinstance(asset, str) and not or_own:
-            prefixes = self._checker.resources.prefixes
-            if (
-                not (prefixes and asset.startswith(prefixes))
-                and (held := who.held(asset)) is not None
-            ):
+        who, resources = self._who, self._resources
+        # Most checks are on an ordinary object or an asset of the tree, and need no Location.
+        if not isinstance(asset, str):
+            rows = {} if self._checker.rows is None else self._checker.rows
+            if (answer := shortcut.answer(who, resources, rows, asset, action, or_own)) is not None:
+                return answer
+            return locate(who, resources, asset, rows).outcome(who, action, or_own)[0] > 0
+        if not (or_own or (resources.prefixes and asset.startswith(resources.prefixes))):
+            if table := who.truth_tables.get(action):
+                reads, ones, spares, answers = table
+                node = who.index.nodes.get(asset)
+                if node and not (who.own_bits & reads and who.personal_along(node)):
+                    return answers[((node.packed & who.packed_groups) + ones) & spares]
+            elif action not in who.truth_tables:
+                tabulate(who, action)
+            if (held := who.held(asset)) is not None:
                 return decide(who, action, held) > 0
         return self._checker.locate(asset).outcome(who, action, or_own)[0] > 0
 
@@ -93,7 +104,13 @@ class Identity:
 
     def can_view(self, asset: object) -> bool:
         """Say whether no level and no draft hides an asset or object, on it or above it."""
-        return self._checker.locate(asset).is_viewable(self._who)
+        who, resources = self._who, self._resources
+        rows = {} if self._checker.rows is None else self._checker.rows
+        if not (isinstance(asset, str) or who.is_above_rules or who.scope):
+            answer = shortcut.answer(who, resources, rows, asset, shortcut.VIEW, False)
+            if answer is not None:
+                return answer
+        return locate(who, resources, asset, rows).is_viewable(who)
 
     def check(self, action: str, asset: object = ROOT, *, or_own: bool = False) -> None:
         """Raise `AccessDenied` unless `can`."""

@@ -1,7 +1,8 @@
 """One version of a policy, arranged for checks.
 
 Inheritance is worked out for an asset when it is first asked about. So the next version shares
-all that an edit did not touch, and memory grows with the policy and no faster.
+all that an edit did not touch, and memory grows with the policy and no faster. Where it is cheap,
+because the policy is packed, a load works it out for every asset at once.
 """
 
 from __future__ import annotations
@@ -9,13 +10,14 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Collection, Mapping
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 from ..model import limits, names, soundness
 from ..model.errors import brief
 from ..model.layered import Layered, changed_keys
 from ..model.records import BARE, Asset, Model
 from .masks import Bits, Kind, Masks
+from .packing import Packing
 
 # Sets of names, as mappings so that they can be layered.
 Names = Mapping[str, None]
@@ -26,33 +28,44 @@ _MOST_MEMBERSHIPS = 10_000
 
 
 class Node:
-    """An asset of the tree, with each group's rules and all levels on it and above it."""
+    """An asset of the tree, with each group's rules and all levels on it and above it.
 
-    __slots__ = ("levels", "name", "parent", "tables")
+    The rules are in `packed` if the policy has a `Packing`, and else in `tables`.
+    """
+
+    __slots__ = ("levels", "name", "packed", "parent", "tables")
+    packed: int
     tables: tuple[dict[str, int], ...]
     levels: frozenset[int]
 
-    def __init__(self, name: str, asset: Asset, parent: Node | None, bits: Bits) -> None:
+    def __init__(self, name: str, parent: Node | None, index: Index) -> None:
         self.name = name
         self.parent = parent
-        self.tables, self.levels = (parent.tables, parent.levels) if parent else ((), frozenset())
-        if asset.level is not None:
-            self.levels |= {asset.level}
-        if asset.rules:
+        if parent is None:
+            self.packed, self.tables, self.levels = 0, (), frozenset()
+        else:
+            self.packed, self.tables, self.levels = parent.packed, parent.tables, parent.levels
+        _, _, level, rules = index.model.assets[name]
+        if level is not None and level not in self.levels:
+            self.levels |= {level}
+        if index.packing is not None:
+            for (group, action), allowed in rules.items():
+                self.packed |= index.packing.rule(group, (action, allowed))
+        elif rules:
             tables = list(self.tables)
             table = tables.pop().copy() if tables and len(tables[-1]) <= _MOST_COPIED else {}
-            for (group, action), allowed in asset.rules.items():
-                table[group] = table.get(group, 0) | bits[action, allowed]
+            for (group, action), allowed in rules.items():
+                table[group] = table.get(group, 0) | index.bits[action, allowed]
             self.tables = (*tables, table)
 
+    def rules_key(self) -> tuple[int, int]:
+        """Two nodes of one index with the same key have the same rules for every group."""
+        return self.packed, id(self.tables)
 
-class Membership(NamedTuple):
-    """What follows from being assigned some groups."""
 
-    groups: frozenset[str]
-    with_rules: tuple[str, ...]
-    levels: frozenset[int]
-    at_root: int
+# What follows from being assigned some groups: those and their ancestors, the ones among them
+# that have rules, these in packed form, their levels, and their rules on the root.
+Membership = tuple[frozenset[str], tuple[str, ...], int, frozenset[int], int]
 
 
 class Index:
@@ -66,6 +79,8 @@ class Index:
         self.carriers: Mapping[str, Mapping[int, Names]] = {}
         self._rule_counts: Counter[Kind] = Counter()
         self._take_in(model, None)
+        if self.packing is not None:
+            self._add_every_node()
 
     def updated(self, model: Model) -> Index:
         """Return the index of a changed copy of the model. This one stays as it is."""
@@ -80,7 +95,7 @@ class Index:
 
     def node(self, name: str) -> Node | None:
         """Return an asset of the tree, or None for any other name."""
-        nodes, assets = self.nodes, self.model.assets
+        nodes = self.nodes
         if name in nodes or not self.model.in_tree(name):
             return nodes.get(name)
         node, missing = None, []
@@ -89,8 +104,12 @@ class Index:
                 break
             missing.append(ancestor)
         for each in reversed(missing):
-            node = nodes[each] = Node(str(each), assets[each], node, self.bits)
+            node = nodes[each] = Node(str(each), node, self)
         return node
+
+    def row_node(self, name: str) -> Node:
+        """Return what is stored under a row's name, with nothing inherited."""
+        return self.row_nodes.setdefault(name, Node(name, None, self))
 
     def membership(self, assigned: frozenset[str]) -> Membership:
         if known := self._memberships.get(assigned):
@@ -102,23 +121,23 @@ class Index:
                     break
                 groups[group] = None
         with_rules = tuple(group for group in groups if group in self.carriers)
-        root = self.node(names.ROOT)
+        packed = 0 if self.packing is None else self.packing.of_groups(with_rules)
         at_root = 0
-        for table in root.tables if root else ():
-            for group in with_rules:
-                at_root |= table.get(group, 0)
+        for group in with_rules:
+            at_root |= self._root_rules.get(group, 0)
         levels = frozenset(id for group in groups for id in self._group_levels.get(group, ()))
         if len(self._memberships) >= _MOST_MEMBERSHIPS:
             self._memberships = {}
-        known = Membership(frozenset(groups), with_rules, levels, at_root)
+        known = frozenset(groups), with_rules, packed, levels, at_root
         self._memberships[assigned] = known
         return known
 
     def level_id(self, level: int | str) -> int | None:
-        if isinstance(level, str):
-            return self._level_ids.get(names.nfc(level))
-        if isinstance(level, bool) or not isinstance(level, int):
-            raise TypeError(f"A view level is an id or a name, not {brief(level)}.")
+        if type(level) is not int:
+            if isinstance(level, str):
+                return self._level_ids.get(names.nfc(level))
+            if isinstance(level, bool) or not isinstance(level, int):
+                raise TypeError(f"A view level is an id or a name, not {brief(level)}.")
         return level if level in self.model.levels else None
 
     def rule_kinds(self) -> set[Kind]:
@@ -147,6 +166,7 @@ class Index:
     def _take_in(self, model: Model, old: Model | None) -> None:
         self.model: Model = model
         self.nodes: dict[str, Node] = {}
+        self.row_nodes: dict[str, Node] = {}
         self._memberships = {}
         if root_group := soundness.check_groups(model, old):
             self.root_group: str = root_group
@@ -165,6 +185,22 @@ class Index:
         soundness.check_assets(model, old, changed, self.children, self.carriers)
         actions = self.masks.declared.union(action for action, _ in self._rule_counts)
         limits.check(len(actions), limits.ACTIONS, "actions")
+        if old is None or old.assets[names.ROOT] is not model.assets[names.ROOT]:
+            at_root: dict[str, int] = {}
+            for (group, action), allowed in model.assets[names.ROOT].rules.items():
+                at_root[group] = at_root.get(group, 0) | self.bits[action, allowed]
+            self._root_rules = at_root
+        fits = Packing.fits(self.carriers, self._rule_counts)
+        self.packing = Packing(self.carriers, self._rule_counts, self.bits) if fits else None
+
+    def _add_every_node(self) -> None:
+        pending = [self.nodes.setdefault(names.ROOT, Node(names.ROOT, None, self))]
+        for parent in pending:
+            for name in self.children.get(parent.name, ()):
+                node = self.nodes[name] = Node(name, parent, self)
+                pending.append(node)
+        for name in self.model.assets.keys() - self.nodes.keys():
+            self.row_node(name)
 
     def _list_assets(self, before: Mapping[str, Asset], changed: Collection[str]) -> None:
         children: dict[str, dict[str, bool]] = {}

@@ -8,9 +8,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from itertools import count
-from typing import Final, NamedTuple
+from typing import Final
 
-from ..model import trees
+from ..model import limits, trees
 from ..model.errors import brief
 from ..model.names import ADMIN, OWN
 from ..model.records import Action
@@ -20,6 +20,8 @@ Kind = tuple[str, bool]
 
 ADMIN_ALLOW: Final = 0b01
 ADMIN_RULES: Final = 0b11
+
+_FREELY_NUMBERED = 32
 
 
 class Bits(dict[Kind, int]):
@@ -42,6 +44,11 @@ class Bits(dict[Kind, int]):
     def knows(self, action: str) -> bool:
         return action in self._numbers
 
+    def has_room(self, action: str) -> bool:
+        """An action that is only asked about may come from a request, so few get a number."""
+        is_short = type(action) is str and len(action) <= limits.ACTION_LENGTH
+        return is_short and len(self._numbers) < _FREELY_NUMBERED
+
     def all_denies(self) -> int:
         return sum(2 << 2 * number for number in [*self._actions])
 
@@ -52,18 +59,15 @@ class Bits(dict[Kind, int]):
             bits ^= 1 << position
 
 
-class Mask(NamedTuple):
-    """The rules that bear on one action."""
-
-    allows: int = 0
-    # These also hold what a `.own` action implies.
-    owner_allows: int = 0
-    denies: int = 0
-    # For `X.own`, the denies of `X`.
-    twin_denies: int = 0
+# The rules that bear on one action: its allows; those for an owner, which also hold what a `.own`
+# action implies; its denies; for `X.own`, the denies of `X`; and whether it is such an action.
+# A plain tuple unpacks three times as fast as a named one.
+Mask = tuple[int, int, int, int, bool]
 
 
-class Masks(dict[str, Mask]):
+class Masks:
+    __slots__ = ("_bits", "_implications", "declared", "known")
+
     def __init__(self, actions: Mapping[str, Action], bits: Bits) -> None:
         self._bits = bits
         order = trees.implied_first(actions)
@@ -78,27 +82,30 @@ class Masks(dict[str, Mask]):
             owner_allows[implied] |= owner_allows[action]
             if not action.endswith(OWN):
                 allows[implied] |= allows[action]
-        self._implications = {a: Mask(allows[a], owner_allows[a], denies[a]) for a in order}
+        self._implications = {a: (allows[a], owner_allows[a], denies[a]) for a in order}
+        self.known: dict[str, Mask] = {}
 
-    def __missing__(self, action: object) -> Mask:
+    def __getitem__(self, action: str) -> Mask:
+        if action in self.known:
+            return self.known[action]
         if not isinstance(action, str):
             raise TypeError(f"An action is a str, not {brief(action)}.")
         twin = action.removesuffix(OWN)
-        # An action that is only asked about gets no number: it may come from a request.
-        if not self._bits.knows(action) and not self._bits.knows(twin):
-            return Mask()
-        mask = self._plain(action)
-        if twin != action:
-            mask = Mask(mask.owner_allows, mask.owner_allows, mask.denies, self._plain(twin).denies)
-        self[action] = mask
-        return mask
+        if not (self._bits.knows(action) or self._bits.knows(twin) or self._bits.has_room(action)):
+            return 0, 0, 0, 0, twin != action
+        allows, owner_allows, denies = self._plain(action)
+        if twin == action:
+            self.known[action] = allows, owner_allows, denies, 0, False
+        else:
+            self.known[action] = owner_allows, owner_allows, denies, self._plain(twin)[2], True
+        return self.known[action]
 
     def implies(self, action: str, other: str, *, for_owner: bool = True) -> bool:
         if action == other or action not in self.declared:
             return action == other
-        mask = self[other]
-        return bool(self._bits[action, True] & (mask.owner_allows if for_owner else mask.allows))
+        allows, owner_allows, *_ = self[other]
+        return bool(self._bits[action, True] & (owner_allows if for_owner else allows))
 
-    def _plain(self, action: str) -> Mask:
+    def _plain(self, action: str) -> tuple[int, int, int]:
         allow = self._bits[action, True]
-        return self._implications.get(action) or Mask(allow, allow, self._bits[action, False])
+        return self._implications.get(action) or (allow, allow, self._bits[action, False])

@@ -7,10 +7,12 @@ from collections.abc import Collection, Iterable, Mapping
 from datetime import datetime
 
 from ..model import dates
+from ..model.limits import NAME_LENGTH
 from ..model.names import ROOT
 from ..model.records import NO_USERS, NOBODY, Entry, Subject, Team, User, Users
 from .index import Index, Node
 from .masks import ADMIN_ALLOW, ADMIN_RULES, Kind
+from .packing import TruthTables
 from .scope import Scope
 
 _NO_TEAMS: Mapping[str, User] = {}
@@ -21,24 +23,29 @@ class Principal:
 
     `user` and `teams` are their records without the entries that have ended. `is_above_rules`
     stays true for a super user with a `scope`, whom the rest of the package treats as no such.
+    `own_bits` has every kind of rule in `own_tables`.
     """
 
     __slots__ = (
         "admin_implies_all",
+        "all_groups",
         "assigned",
         "index",
         "is_above_rules",
         "is_super_user",
         "levels",
         "masks",
-        "membership",
         "more",
+        "number",
+        "own_bits",
         "own_tables",
+        "packed_groups",
         "records",
         "ruled_groups",
         "scope",
         "stored",
         "teams",
+        "truth_tables",
         "user",
         "user_id",
     )
@@ -54,6 +61,7 @@ class Principal:
         """`records` holds the user's and their teams'. `more` are groups and teams not stored."""
         self.index = index
         self.user_id = user_id
+        self.number: int | None = None
         self.records = records
         self.more = more
         user = self.stored = NOBODY if user_id is None else records.get(user_id, NOBODY)
@@ -67,13 +75,14 @@ class Principal:
         if user_id is None:
             assigned |= {index.guest_group}
         self.assigned = assigned = assigned or frozenset((index.default_group,))
-        self.membership = index.membership(assigned)
-        _, self.ruled_groups, levels, at_root = self.membership
+        membership = index.membership(assigned)
+        self.all_groups, self.ruled_groups, self.packed_groups, levels, at_root = membership
         self.levels = levels | user.levels if user.levels else levels
         self.masks = index.masks
         self.scope: Scope | None = None
         self.admin_implies_all = user_id is not None and index.model.settings.admin_implies_all
         self.own_tables: tuple[dict[str, dict[str, bool]], ...] = ()
+        self.own_bits = 0
         self.teams = _NO_TEAMS
         if user.rules:
             self._hold(user)
@@ -81,6 +90,10 @@ class Principal:
         # Before the teams are taken in: none makes a super user.
         self.is_super_user = user_id is not None and at_root & ADMIN_RULES == ADMIN_ALLOW
         self.is_above_rules = self.is_super_user
+        if index.packing is None or self.is_super_user:
+            self.truth_tables: TruthTables = {}
+        else:
+            self.truth_tables = index.packing.truth_tables[self.admin_implies_all]
         if teams:
             found = self.teams = {name: records.get(Team(name), NOBODY) for name in sorted(teams)}
             for name, team in found.items():
@@ -145,25 +158,44 @@ class Principal:
         """A level by itself is at no place, so someone who is limited to a place holds none."""
         return self.scope is not None and bool(self.scope.places)
 
-    def groups(self) -> frozenset[str]:
-        return self.membership.groups
+    def id_as_number(self) -> int | None:
+        """Return the integer that is spelt as this user's id, if any, and keep it in `number`."""
+        id = self.user_id or ""
+        if id.removeprefix("-").isdecimal() and len(id) <= NAME_LENGTH and f"{int(id)}" == id:
+            self.number = int(id)
+        return self.number
 
-    def held(self, name: str) -> int | None:
-        """Return this person's rules on an asset of the tree and above it."""
-        node: Node | None = self.index.nodes.get(name) or self.index.node(name)
+    def groups(self) -> frozenset[str]:
+        return self.all_groups
+
+    def held(self, name: str, packed: int = 0) -> int | None:
+        """Return this person's rules on an asset of the tree and above it, and among `packed`."""
+        index = self.index
+        node: Node | None = index.nodes.get(name) or index.node(name)
         if node is None:
             return None
+        if (packing := index.packing) is not None:
+            packed = node.packed | packed if packed else node.packed
+            carried = ((packed & self.packed_groups) + packing.ones) & packing.spares
+            try:
+                held = packing.unpacked[carried]
+            except KeyError:
+                held = packing.unpack(carried)
+        else:
+            held = 0
+            for table in node.tables:
+                for group in self.ruled_groups:
+                    if group in table:
+                        held |= table[group]
+        return held | self.personal_along(node) if self.own_tables else held
+
+    def personal_along(self, node: Node) -> int:
         held = 0
-        for table in node.tables:
-            for group in self.ruled_groups:
-                if group in table:
-                    held |= table[group]
         for rules in self.own_tables:
             above: Node | None = node
             while above is not None:
                 if above.name in rules:
-                    for kind in rules[above.name].items():
-                        held |= self.index.bits[kind]
+                    held |= self.bits_of(rules[above.name].items())
                 above = above.parent
         return held
 
@@ -172,7 +204,7 @@ class Principal:
         held = self.personal(name) if self.own_tables else 0
         if (asset := self.index.model.assets.get(name)) is not None:
             for (group, action), allowed in asset.rules.items():
-                if group in self.membership.groups:
+                if group in self.all_groups:
                     held |= self.index.bits[action, allowed]
         return held
 
@@ -198,14 +230,13 @@ class Principal:
 
     def rules_read_for(self, action: str) -> int:
         """Return every rule that `decide` looks at for this action."""
-        _, allows, denies, twin_denies = self.masks[action]
+        _, allows, denies, twin_denies, _ = self.masks[action]
         needs = self.scope.needs if self.scope else 0
         return allows | allows << 1 | denies | twin_denies | ADMIN_RULES | needs
 
     def assets_carrying(self, rules: int) -> dict[str, int]:
         """Map each asset or row that itself carries some of `rules` for this person, to those."""
-        marks = self.scope.needs if self.scope else 0
-        tables = self.own_tables if (self.bits_of(self.rule_kinds()) | marks) & rules else ()
+        tables = self.own_tables if self.own_bits & rules else ()
         named = (name for table in tables for name in table)
         found = {name: own for name in named if (own := self.personal(name) & rules)}
         for group in self.ruled_groups:
@@ -230,9 +261,11 @@ class Principal:
     def _confine(self, scope: Scope) -> None:
         self.scope = scope
         self.own_tables += (scope.marks,)
+        self.own_bits |= scope.needs
         self.is_super_user = False
+        self.truth_tables = {}
 
     def _hold(self, record: User) -> None:
         self.own_tables += (record.rules,)
         # Numbered now, so that no mask is asked for before it has their bits.
-        self.bits_of(record.rule_kinds())
+        self.own_bits |= self.bits_of(record.rule_kinds())

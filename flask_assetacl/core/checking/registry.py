@@ -6,6 +6,7 @@ from uuid import UUID
 
 from ..model.errors import UsageError, brief
 from ..model.names import ROOT
+from .layouts import Layout
 from .resources import Resource
 
 
@@ -15,6 +16,7 @@ class Resources:
         self.by_prefix: dict[str, Resource] = {}
         self.prefixes: tuple[str, ...] = ()
         self.container_prefixes: tuple[str, ...] = ()
+        self.layouts: dict[type, Layout] = {}
 
     def add(self, resource: Resource) -> None:
         """Declare a class. An app factory that runs twice declares it twice, which is fine."""
@@ -36,6 +38,13 @@ class Resources:
         self.by_prefix = {each.prefix: each for each in self.by_class.values()}
         self.prefixes = tuple(self.by_prefix)
         self.container_prefixes = tuple(p for p, each in self.by_prefix.items() if each.container)
+        self.layouts = {}
+
+    def layout_of(self, cls: type) -> Layout | None:
+        if (resource := self.find(cls)) is None:
+            return None
+        containers = {prefix: self.by_prefix[prefix] for prefix in self.container_prefixes}
+        return self.layouts.setdefault(cls, Layout(cls, resource, containers))
 
     def find(self, cls: type) -> Resource | None:
         return next((self.by_class[base] for base in cls.__mro__ if base in self.by_class), None)

@@ -19,6 +19,10 @@ def _overflows(key: object) -> bool:
     return isinstance(key, int) and key >= 2**63
 
 
+def is_mapped(cls: type) -> bool:
+    return hasattr(cls, "_sa_class_manager")
+
+
 class Resource:
     def __init__(
         self,
@@ -55,7 +59,7 @@ class Resource:
             raise UsageError(f"key_type is int, str or uuid.UUID, not {key_type!r}.")
         self.allows = tuple((action, a) for action, each in self.allow.items() for a in each)
         # A template as its field, if it has one, with the text before and after it.
-        self._parents = [
+        self.parent_parts = [
             (t.fields[0], *t.literals) if t.fields else (None, t.literals[0], "")
             for t in self.parents
         ]
@@ -92,7 +96,7 @@ class Resource:
             if not self._is_mapped[row.__class__]:
                 return row
         except KeyError:
-            self._is_mapped[row.__class__] = hasattr(row.__class__, "_sa_class_manager")
+            self._is_mapped[row.__class__] = is_mapped(row.__class__)
             return self.current(row)
         state = row._sa_instance_state
         if state.modified or state.parents:
@@ -106,7 +110,7 @@ class Resource:
         return None if key is None else self.prefix + text_of(key)
 
     def parent_of(self, row: object) -> str | None:
-        for field, start, end in self._parents:
+        for field, start, end in self.parent_parts:
             if field is None:
                 return start
             if (value := getattr(row, field)) is not None:
