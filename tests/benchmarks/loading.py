@@ -119,7 +119,10 @@ def many_users_rows(directory):
     time, few, many = in_turns(starts, 31, clock=CPU), *map(peak, starts.values())
     measure = "a worker's start with 100,000 users of three grants"
     yield as_long(f"{measure}: time", time[100_000], time[1_000], "with 1,000 users")
-    ours, beside = f"{megabytes(many)}, {many / few:.2f}× as much", f"with 1,000 users {megabytes(few)}"
+    ours, beside = (
+        f"{megabytes(many)}, {many / few:.2f}× as much",
+        f"with 1,000 users {megabytes(few)}",
+    )
     yield Row(f"{measure}: memory", ours, beside)
     for engine in engines.values():
         engine.dispose()

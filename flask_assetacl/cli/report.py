@@ -1,20 +1,18 @@
 """`flask acl report`."""
 
 import click
-from flask.cli import with_appcontext
 
 from ..core.checking.identity import checker_of
 from ..core.model.names import USER_PREFIX
-from ..web.state import get_app, state_of
-from . import printing
-from .report import Report
-from .titles import Titles
+from ..pages import printing
+from ..pages.report import Report
+from ..pages.titles import Titles
+from .base import app_state, commands
 
 
-@click.command()
+@commands.command()
 @click.argument("user")
 @click.option("--csv", "as_csv", is_flag=True, help="Print a file for a spreadsheet.")
-@with_appcontext
 def report(user: str, as_csv: bool) -> None:
     """List all that USER may do and view, why, and until when.
 
@@ -22,7 +20,7 @@ def report(user: str, as_csv: bool) -> None:
     """
     if not (id := user.removeprefix(USER_PREFIX)):
         raise click.BadParameter('It is an id, "user:<id>", or "guest".', param_hint="USER")
-    checker = checker_of(state_of(get_app()).identity(None if user == "guest" else id))
+    checker = checker_of(app_state().identity(None if user == "guest" else id))
     found = Report(Titles(checker), checker.who)
     if as_csv:
         # The mark at its start is how Excel tells UTF-8.

@@ -1,0 +1,45 @@
+"""The group of commands, and what they share."""
+
+from __future__ import annotations
+
+import json
+import sys
+from typing import Any
+
+import click
+from flask.cli import AppGroup
+
+from ..core.model.errors import PolicyError, UsageError
+from ..web.state import AppState, get_app, state_of
+
+
+class Failure(click.ClickException):
+    exit_code = 2
+
+
+class _Commands(AppGroup):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except (PolicyError, UsageError, ModuleNotFoundError) as error:
+            raise Failure(str(error)) from error
+        except Exception as error:
+            errors = sys.modules.get("sqlalchemy.exc")
+            if errors is None or not isinstance(error, errors.SQLAlchemyError):
+                raise
+            raise Failure(f"The database failed: {getattr(error, 'orig', error)}") from error
+
+
+commands = _Commands("acl", help="Inspect and change who may do what.")
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+or_own_option = click.option(
+    "--or-own", is_flag=True, help="Let the action's .own twin do for the owner."
+)
+
+
+def app_state() -> AppState:
+    return state_of(get_app())
+
+
+def echo_json(value: object) -> None:
+    click.echo(json.dumps(value, indent=2, default=lambda moment: moment.isoformat()))
