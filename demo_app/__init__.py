@@ -1,4 +1,7 @@
-"""A small CMS with an analytics corner. Start with access.py, then articles.py."""
+"""A small CMS with an analytics corner, and a workspace for two organisations.
+
+For the CMS, start with access.py and then articles.py. The workspace has a folder of its own.
+"""
 
 import secrets
 from pathlib import Path
@@ -14,6 +17,7 @@ from . import analytics, articles, backend, login, settings, users
 from .access import acl
 from .menus import BACK_END, MAIN
 from .models import SiteSettings, db
+from .workspace import api, directory, documents
 
 
 def create_app(data: Path = Path("instance")) -> Flask:
@@ -27,11 +31,12 @@ def create_app(data: Path = Path("instance")) -> Flask:
         ASSETACL_DENY_UNGUARDED=True,
     )
     db.init_app(app)
-    CSRFProtect(app)
+    # The API never reads the session cookie, so a forged request gets nothing from it.
+    CSRFProtect(app).exempt(api.blueprint)
     login.manager.init_app(app)
     acl.init_app(app, SQLStore(db))
 
-    for module in (login, articles, backend, users, settings, analytics):
+    for module in (login, articles, backend, users, settings, analytics, documents, api, directory):
         app.register_blueprint(module.blueprint)
     app.register_blueprint(admin.create_blueprint(search_users=users.search, user_name=users.name))
 

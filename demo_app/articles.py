@@ -13,7 +13,7 @@ from flask_assetacl import (
     require_permission,
     require_viewable,
 )
-from flask_assetacl.sql import allowed, viewable
+from flask_assetacl.sql import viewable
 
 from .access import acl
 from .forms import choice, line, saved
@@ -25,16 +25,8 @@ blueprint = Blueprint("articles", __name__)
 
 
 def readable_articles() -> Any:
-    """The list's twin of `readable_article`: filtered in SQL, so that pages come out full."""
-    is_shown = Article.published | allowed(Article, "core.edit")
-    return db.select(Article).where(viewable(Article), is_shown).order_by(Article.id.desc())
-
-
-def readable_article(id: int) -> Article:
-    article = acl.get_or_404(Article, id)
-    if not article.published:
-        current_identity.check("core.edit", article)
-    return article
+    """Filtered in SQL, so that pages come out full."""
+    return db.select(Article).where(viewable(Article)).order_by(Article.id.desc())
 
 
 def is_enabled(component: str) -> bool:
@@ -72,7 +64,7 @@ def search() -> str:
 
 
 @blueprint.get("/articles/<int:id>")
-@require_viewable(readable_article)
+@require_viewable("com_content.article.{id}")
 def read(id: int) -> str:
     return render_template("article.html", article=acl.get_or_404(Article, id))
 
@@ -86,13 +78,14 @@ def submit() -> ResponseReturnValue:
     fill(article)
     db.session.add(article)
     db.session.flush()
-    if current_identity.can("core.edit.state", article):
-        return saved("Saved. It is not published yet.", ".read", id=article.id)
-    return saved("Thank you. Your article will be reviewed before it appears.", ".front_page")
+    message = "Thank you. Your article will be reviewed before it appears."
+    if current_identity.can_view(article):
+        return saved(message, ".read", id=article.id)
+    return saved(message, ".front_page")
 
 
 @blueprint.route("/articles/<int:id>/edit", methods=["GET", "POST"])
-@require_viewable(readable_article)
+@require_viewable("com_content.article.{id}")
 @require_permission("core.edit", "com_content.article.{id}", or_own=True)
 def edit(id: int) -> ResponseReturnValue:
     article = acl.get_or_404(Article, id)
@@ -103,7 +96,7 @@ def edit(id: int) -> ResponseReturnValue:
 
 
 @blueprint.post("/articles/<int:id>/state")
-@require_viewable(readable_article)
+@require_viewable("com_content.article.{id}")
 @require_permission("core.edit.state", "com_content.article.{id}")
 def set_state(id: int) -> ResponseReturnValue:
     article = acl.get_or_404(Article, id)
@@ -115,11 +108,8 @@ def categories_for(article: Article) -> dict[str, Category]:
     return {
         str(category.id): category
         for category in Category.in_order()
-        if current_identity.can_view(category.asset)
-        and (
-            category.id == article.category_id
-            or current_identity.can("core.create", category.asset)
-        )
+        if current_identity.can_view(category)
+        and (category.id == article.category_id or current_identity.can("core.create", category))
     }
 
 

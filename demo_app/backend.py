@@ -3,7 +3,7 @@
 from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from flask_assetacl import SYSTEM, PolicyError, current_identity, require_permission
+from flask_assetacl import current_identity, require_permission
 from flask_assetacl.sql import allowed
 
 from .access import acl, require_back_end
@@ -22,40 +22,33 @@ def categories() -> ResponseReturnValue:
     if request.method != "POST":
         return render_template("categories.html", categories=existing)
     parent = choice("parent", {"": None} | {str(category.id): category for category in existing})
+    current_identity.check("core.create", parent or "com_content")
     category = Category(title=line("title"), parent=parent)
     db.session.add(category)
-    db.session.flush()
-    # The row and its asset commit together, and the edit checks core.create on the parent.
-    with acl.edit(by=current_identity, within=db.session) as tx:
-        tx.add_asset(
-            category.asset, parent.asset if parent else "com_content", title=category.title
-        )
     return saved(f"Added {category.title}.", ".categories")
 
 
 @blueprint.post("/categories/<int:id>")
 @require_permission("core.edit", "com_content.category.{id}")
 def rename_category(id: int) -> ResponseReturnValue:
-    category = db.get_or_404(Category, id)
+    category = acl.get_or_404(Category, id)
     category.title = line("title")
-    with acl.edit(by=SYSTEM, within=db.session) as tx:
-        tx.set_title(category.asset, category.title)
     return saved(f"Renamed to {category.title}.", ".categories")
 
 
 @blueprint.post("/categories/<int:id>/delete")
 @require_permission("core.delete", "com_content.category.{id}")
 def delete_category(id: int) -> ResponseReturnValue:
-    category = db.get_or_404(Category, id)
-    if db.session.scalar(db.select(Article.id).filter_by(category_id=id).limit(1)):
-        flash(f"{category.title} still has articles.")
-        return redirect(url_for(".categories"), 303)
-    try:
-        with acl.edit(by=current_identity, within=db.session) as tx:
-            tx.remove_asset(category.asset)
-    except PolicyError:
-        flash(f"{category.title} still has subcategories, or a deny.")
-        return redirect(url_for(".categories"), 303)
+    category = acl.get_or_404(Category, id)
+    for contents, column in (
+        ("articles", Article.category_id),
+        ("subcategories", Category.parent_id),
+    ):
+        if db.session.scalar(db.select(column).where(column == id).limit(1)):
+            flash(f"{category.title} still has {contents}.")
+            return redirect(url_for(".categories"), 303)
+    # Or the next category with this id would come under its rules.
+    acl.forget(category, by=current_identity, within=db.session)
     db.session.delete(category)
     return saved(f"Deleted {category.title}.", ".categories")
 

@@ -10,6 +10,7 @@ from flask_assetacl import public, require_login, safe_next_url
 from .access import acl
 from .models import User, db
 from .seed import ACCOUNTS, PASSWORD
+from .workspace.seed import MEMBERS
 
 blueprint = Blueprint("login", __name__)
 
@@ -31,7 +32,8 @@ def log_in() -> ResponseReturnValue:
         else:
             login_user(user)
             return redirect(safe_next_url(url_for("articles.front_page")), 303)
-    return render_template("login.html", accounts=ACCOUNTS, password=PASSWORD, error=error)
+    accounts = [(name, does) for name, *_, does in (*ACCOUNTS, *MEMBERS)]
+    return render_template("login.html", accounts=accounts, password=PASSWORD, error=error)
 
 
 @blueprint.post("/logout")

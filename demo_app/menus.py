@@ -11,6 +11,7 @@ MAIN = Menu(
         MenuItem("Search", "articles.search", when=lambda: is_enabled("com_search")),
         MenuItem("Submit an article", "articles.submit"),
         MenuItem("Analytics", "analytics.dashboard"),
+        MenuItem("Workspace", "workspace.home"),
         MenuItem("Access", "assetacl_admin.index"),
         MenuItem("Log in", "login.log_in", guests_only=True),
     ]

@@ -32,10 +32,6 @@ class Category(Base):
     parent: Mapped[Category | None] = relationship(remote_side=id)
 
     @property
-    def asset(self) -> str:
-        return f"com_content.category.{self.id}"
-
-    @property
     def path(self) -> str:
         return f"{self.parent.path} / {self.title}" if self.parent else self.title
 

@@ -7,6 +7,8 @@ from flask_assetacl.joomla import default_policy
 
 from .access import acl
 from .models import Article, Category, Component, Goal, Page, Site, SiteSettings, User, db
+from .workspace.models import Org
+from .workspace.seed import add_workspace
 
 PASSWORD = "demo"
 
@@ -37,14 +39,14 @@ ARTICLES = {
     ("Who can edit this?", 1, 2, 1): "Its author can, and so can every editor. "
     "Others get no Edit link, and a 403 if they type its address.",
     ("Only managers announce", 2, 5, 1): "Authors may create articles everywhere, but this "
-    "category denies it to them, and so to editors and publishers. As administrator, open Access "
-    "and then Why? to see that rule.",
+    "category denies it to them, and so to editors and publishers. As administrator, open "
+    "Categories, and then its Permissions, to see that rule.",
     ("For members", 1, 3, 2): "This article has the view level Registered, in a public category.",
     ("A guide behind a closed door", 4, 3, 1): "This article is public itself, "
     "but a category above it is for members.",
     ("Notes for staff", 1, 3, 3): "This article has the view level Special, for authors and up.",
     ("Waiting for review", 1, 2, 1): "Editors can read this, and a publisher can publish it. "
-    "Until then its own author cannot see it.",
+    "Until then, the only other person who sees it is its author.",
     ("Welcome to the demo", 1, 3, 1): "You see the articles and links that your account may open. "
     "Log in with different accounts, and watch the menu and this page change.",
 }
@@ -58,32 +60,38 @@ SITES = {
     "Help desk": {"/": 640, "/tickets": 311},
 }
 
-ACTION_TITLES = {
-    "core.admin": "Configure",
-    "core.manage": "Manage",
-    "core.create": "Create",
-    "core.delete": "Delete",
-    "core.edit": "Edit",
-    "core.edit.own": "Edit own",
-    "core.edit.state": "Publish",
-    "core.login.site": "Log in",
-    "core.login.admin": "Enter the back end",
+# Title, and where the pages offer the action.
+CONTENT = ["root", "com_content", "com_content.*"]
+ACTIONS = {
+    "core.admin": ("Full control", []),
+    "core.manage": ("Manage", ["root", "com_*", "team.*"]),
+    "core.create": ("Create", CONTENT),
+    "core.delete": ("Delete", CONTENT),
+    "core.edit": ("Edit", CONTENT),
+    "core.edit.own": ("Edit own", CONTENT),
+    "core.edit.state": ("Publish", CONTENT),
+    "core.login.site": ("Log in", ["root"]),
+    "core.login.admin": ("Enter the back end", ["root"]),
 }
 
 
 def seed() -> None:
-    """Fill an empty database, in one transaction."""
+    """Add what the database lacks, in one transaction. That of release 1.0 has no workspace."""
     db.create_all()
     acl.store.upgrade()
-    if db.session.get(SiteSettings, 1) is not None:
-        return
-    acl.store.replace(default_policy(), by=SYSTEM, within=db.session)
-    with acl.edit(by=SYSTEM, within=db.session) as tx:
-        add_accounts(tx)
-        add_categories(tx)
-        add_back_end(tx)
-        add_sites(tx)
-    add_articles()
+    if db.session.get(SiteSettings, 1) is None:
+        acl.store.replace(default_policy(), by=SYSTEM, within=db.session)
+        with acl.edit(by=SYSTEM, within=db.session) as tx:
+            add_accounts(tx)
+            add_categories(tx)
+            add_back_end(tx)
+            add_sites(tx)
+        add_articles()
+    if db.session.get(Org, 1) is None:
+        with acl.edit(by=SYSTEM, within=db.session) as tx:
+            for action, (title, on) in ACTIONS.items():
+                tx.declare_action(action, title=title, on=on)
+            add_workspace(tx, PASSWORD)
     db.session.commit()
 
 
@@ -97,8 +105,8 @@ def add_categories(tx: Edit) -> None:
     for id, (title, parent_id, level) in enumerate(CATEGORIES, 1):
         category = Category(id=id, title=title, parent_id=parent_id)
         db.session.add(category)
-        parent = f"com_content.category.{parent_id}" if parent_id else "com_content"
-        tx.add_asset(category.asset, parent, title=title, level=level)
+        if level is not None:
+            tx.set_level(category, level)
     tx.deny("Author", "core.create", "com_content.category.2")
 
 
@@ -124,8 +132,6 @@ def add_back_end(tx: Edit) -> None:
         ("com_users", "Users"),
     ):
         tx.set_title(name, title)
-    for action, title in ACTION_TITLES.items():
-        tx.declare_action(action, title=title)
     # Joomla's defaults for features that this site does not have.
     tx.inherit("Super Users", "core.login.api")
     tx.inherit("Manager", "core.login.offline")

@@ -4,13 +4,15 @@ import re
 import shutil
 
 import pytest
-import sqlalchemy as sa
 
 from demo_app import create_app
-from demo_app.models import Base, db
+from demo_app.access import acl
+from demo_app.models import db
 from demo_app.seed import ACCOUNTS, PASSWORD
+from flask_assetacl import SYSTEM
+from tests.demo.people import browse, forge, stored
 from tests.support.apps import client_for
-from tests.support.pages import Page, visit
+from tests.support.pages import Page
 
 IDS = {"guest": None, **{name: str(id) for id, (name, *_) in enumerate(ACCOUNTS, 1)}}
 RANKS = ["registered", "author", "editor", "publisher", "manager", "administrator", "superuser"]
@@ -33,12 +35,12 @@ PAGES = [
     ("/articles/3", "/", MEMBERS),
     ("/articles/4", "/articles", MEMBERS),
     ("/articles/5", "/articles", at_least("author")),
-    ("/articles/6", "/articles", at_least("editor")),
+    ("/articles/6", "/articles", at_least("author")),
     ("/search", "/", MEMBERS),
     ("/articles/new", "/", at_least("author")),
     ("/articles/1/edit", "/articles/1", at_least("author")),
     ("/articles/2/edit", "/articles/2", at_least("editor")),
-    ("/articles/6/edit", "/articles/6", at_least("editor")),
+    ("/articles/6/edit", "/articles/6", at_least("author")),
     ("/admin/categories", "/", at_least("manager")),
     ("/admin/front-page", "/", at_least("manager")),
     ("/admin/users", "/", at_least("administrator")),
@@ -70,7 +72,7 @@ POSTS = [
     ("/articles/1/edit", ARTICLE, at_least("author")),
     ("/articles/1/edit", {**ARTICLE, "category": "2"}, at_least("manager")),
     ("/articles/7/edit", ARTICLE, at_least("editor")),
-    ("/articles/6/edit", ARTICLE, at_least("editor")),
+    ("/articles/6/edit", ARTICLE, at_least("author")),
     ("/articles/6/state", {"published": "yes"}, at_least("publisher")),
     ("/articles/1/state", {"published": "no"}, at_least("publisher")),
     ("/admin/categories", {"title": "T", "parent": "1"}, at_least("manager")),
@@ -95,23 +97,6 @@ POSTS = [
     ("/analytics/2/settings", {"name": "N"}, {"superuser"}),
     ("/access/sites/2", {"user": "author", "role": "view"}, {"superuser"}),
 ]
-
-
-def browse(app, name, url):
-    return visit(client_for(app, IDS[name]), url)
-
-
-def forge(app, name, url, form):
-    """Post with a valid CSRF token, so that only permissions stand in the way."""
-    page = browse(app, name, "/login")
-    token = page.forms[-1]["fields"]["csrf_token"]
-    return page.client.post(url, data={**form, "csrf_token": token})
-
-
-def stored(app):
-    with app.app_context():
-        rows = [db.session.execute(table.select()).all() for table in Base.metadata.sorted_tables]
-        return rows, db.session.scalar(sa.text("SELECT token FROM assetacl_state"))
 
 
 def assert_refused(name, response):
@@ -155,11 +140,12 @@ def test_only_publishers_get_the_publish_button_and_only_guests_log_in(app):
     assert "Super Users" not in browse(app, "administrator", "/admin/users").text
 
 
-def test_an_authors_article_is_reviewed_and_theirs_to_edit_once_published(app):
+def test_an_authors_article_is_hidden_from_readers_until_a_publisher_publishes_it(app):
     forged = {**ARTICLE, "title": "R&D <core>", "published": "yes", "featured": "yes"}
     thanks = browse(app, "author", "/articles/new").press("Save", forged)
     assert "will be reviewed" in thanks.text
-    assert browse(app, "author", "/articles/8/edit").status == 403
+    assert browse(app, "author", "/articles/8/edit").status == 200
+    assert browse(app, "registered", "/articles/8").status == 403
     edited = browse(app, "editor", "/articles/8/edit").press("Save", forged)
     assert "R&D <core> News · by author unpublished" in edited.text
     browse(app, "publisher", "/articles/8").press("Publish")
@@ -168,13 +154,27 @@ def test_an_authors_article_is_reviewed_and_theirs_to_edit_once_published(app):
     assert "R&D <core>" in browse(app, "guest", "/articles").text
 
 
-def test_a_category_and_its_asset_come_and_go_together(app):
+def test_a_new_category_inherits_at_once_and_its_rules_go_with_it(app):
     page = browse(app, "manager", "/admin/categories").press("Add", {"title": "Z", "parent": "3"})
-    assert "Z com_content.category.5" in browse(app, "administrator", "/access/assets").text
+    assert "Members / Z" in browse(app, "author", "/articles/new").text
+    with app.app_context():
+        assert not acl.identity().can_view("com_content.category.5")
+        with acl.edit(by=SYSTEM) as tx:
+            tx.deny("Author", "core.create", "com_content.category.5")
+    assert "Members / Z" not in browse(app, "author", "/articles/new").text
     assert "still has articles" in page.press("Delete", nth=1).text
     assert "still has subcategories" in page.press("Delete", nth=0).text
     assert "Deleted Z" in page.press("Delete", nth=2).text
-    assert "category.5" not in browse(app, "administrator", "/access/assets").text
+    page.press("Add", {"title": "Y", "parent": "3"})
+    assert "Members / Y" in browse(app, "author", "/articles/new").text
+
+
+def test_a_deny_of_create_on_a_category_stops_subcategories(app):
+    with app.app_context(), acl.edit(by=SYSTEM) as tx:
+        tx.deny("Manager", "core.create", "com_content.category.3")
+    for parent, status in (("4", 403), ("1", 303)):
+        form = {"title": "Z", "parent": parent}
+        assert forge(app, "manager", "/admin/categories", form).status_code == status
 
 
 def test_the_back_end_changes_what_visitors_get(app):

@@ -1,0 +1,1 @@
+"""Organisations, teams, folders and shared documents. Start with models.py, then documents.py."""
