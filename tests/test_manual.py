@@ -34,7 +34,8 @@ def test_the_readme_app(module):
     assert links(client.get("/").text) == ["Log in"]
 
 
-@pytest.mark.parametrize("page", PAGES)
+# The multi-tenant page starts from nothing, and has a test file of its own.
+@pytest.mark.parametrize("page", [page for page in PAGES if page != "docs/multi-tenant.md"])
 def test_a_page_runs_as_shown_and_leaves_no_route_unguarded(follow, page):
     result = follow(page).app.test_cli_runner().invoke(args=["acl", "routes", "--strict"])
     assert result.exit_code == 0, result.output
