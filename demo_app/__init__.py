@@ -38,7 +38,11 @@ def create_app(data: Path = Path("instance")) -> Flask:
 
     for module in (login, articles, backend, users, settings, analytics, documents, api, directory):
         app.register_blueprint(module.blueprint)
-    app.register_blueprint(admin.create_blueprint(search_users=users.search, user_name=users.name))
+    app.register_blueprint(
+        admin.create_blueprint(
+            search_users=users.search, user_name=users.name, search_objects=backend.search
+        )
+    )
 
     app.jinja_env.globals.update(main_menu=MAIN, back_end_menu=BACK_END, site=SiteSettings.load)
     for code in (403, 404):

@@ -16,6 +16,10 @@ require_back_end.protect(blueprint)
 require_permission("core.manage", "com_content").protect(blueprint)
 
 
+def search(text: str) -> list[Category]:
+    return [each for each in Category.in_order() if text.casefold() in each.title.casefold()]
+
+
 @blueprint.route("/categories", methods=["GET", "POST"])
 def categories() -> ResponseReturnValue:
     existing = Category.in_order()

@@ -39,8 +39,8 @@ ARTICLES = {
     ("Who can edit this?", 1, 2, 1): "Its author can, and so can every editor. "
     "Others get no Edit link, and a 403 if they type its address.",
     ("Only managers announce", 2, 5, 1): "Authors may create articles everywhere, but this "
-    "category denies it to them, and so to editors and publishers. As administrator, open "
-    "Categories, and then its Permissions, to see that rule.",
+    "category denies it to them, and so to editors and publishers. As administrator, open Access "
+    "and then Why? to see that rule.",
     ("For members", 1, 3, 2): "This article has the view level Registered, in a public category.",
     ("A guide behind a closed door", 4, 3, 1): "This article is public itself, "
     "but a category above it is for members.",

@@ -1,50 +1,7 @@
-import shutil
-import threading
-
 import pytest
-from werkzeug.serving import make_server
 
 from demo_app.seed import PASSWORD
-
-QUIET = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
-QUIET += ["--disable-background-networking", "--disable-component-update"]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    api = pytest.importorskip("playwright.sync_api", reason="needs the integration extra")
-    chromium = shutil.which("chromium") or pytest.skip("needs chromium on PATH")
-    with api.sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=QUIET)
-
-
-@pytest.fixture
-def new_page(browser, app):
-    server = make_server("127.0.0.1", 0, app, threaded=True)
-    threading.Thread(target=server.serve_forever, args=[0.05]).start()
-
-    def new_page(name=None, **options):
-        page = browser.new_context(base_url=f"http://127.0.0.1:{server.port}", **options).new_page()
-        if name is not None:
-            page.goto("/login")
-            log_in(page, name)
-        return page
-
-    yield new_page
-    for context in browser.contexts:
-        context.close()
-    server.shutdown()
-
-
-def press(page, name, role="button"):
-    with page.expect_navigation():
-        page.get_by_role(role, name=name, exact=True).first.click()
-
-
-def log_in(page, name):
-    page.get_by_label("Name").fill(name)
-    page.get_by_label("Password").fill(PASSWORD)
-    press(page, "Log in")
+from tests.demo.browsing import log_in, press
 
 
 def test_a_guest_logs_in_and_comes_back(new_page):
@@ -70,7 +27,7 @@ def test_a_deny_set_by_keyboard_takes_away_the_link_and_the_page(new_page):
         administrator.keyboard.press(key)
     with administrator.expect_navigation():
         administrator.keyboard.press("Enter")
-    assert "Edit here and on 1 asset below" in administrator.inner_text("main")
+    assert "For Editor on News. Nothing is saved yet." in administrator.inner_text("main")
     press(administrator, "Save")
     assert "Denied: set here" in administrator.inner_text("main")
 
@@ -97,10 +54,10 @@ def test_names_display_as_typed_and_pages_fit_a_phone(new_page, name):
     asset = "asset=com_content.category.5"
     for url in (
         *("/access/groups", "/access/levels", "/access/levels/7", "/access/log", "/access/users"),
-        *("/access/user?id=11", "/access/sites", "/access/sites/1", "/access/assets"),
-        *(f"/access/asset?{asset}", f"/access/rules?{asset}&subject=user:11"),
-        *(f"/access/why?{asset}&user=user:11&action=core.edit", "/admin/categories"),
-        *("/admin/users", "/admin/users/11", "/analytics", "/analytics/1"),
+        *("/access/user?id=15", "/access/sites", "/access/sites/1", "/access/assets"),
+        *(f"/access/asset?{asset}", f"/access/rules?{asset}&subject=user:15"),
+        *(f"/access/why?{asset}&user=user:15&action=core.edit", "/admin/categories"),
+        *("/admin/users", "/admin/users/15", "/analytics", "/analytics/1"),
     ):
         page.goto(url)
         assert name in page.inner_text("main"), url
