@@ -136,3 +136,15 @@ def test_the_declarations_are_short():
     declarations = re.search(r"^acl = AssetACL.*?(?=^```)", text, re.DOTALL | re.MULTILINE)[0]
     assert len(declarations.splitlines()) < 15
     assert not re.search("SYSTEM|add_asset", text)
+
+
+def test_with_grants_an_editor_invites_viewers_and_no_more(tracker, module, tmp_path):
+    policy = tmp_path / "policy.toml"
+    policy.write_text(
+        policy.read_text().replace('"Editor",', '"Editor", grants = ["project.view"],')
+    )
+    assert module.app.test_cli_runner().invoke(args=["acl", "apply", "policy.toml"]).exit_code == 0
+    tracker.press("bob", SHARE, "Share", who="cat", role="task.edit")
+    assert tracker.forge("cat", SHARE, who="dan", role="task.edit") == 403
+    tracker.press("cat", SHARE, "Share", who="dan", role="project.view")
+    assert tracker.who_opens("/projects/1") == {"ann", "bob", "cat", "dan"}
