@@ -208,6 +208,35 @@ def test_containers_whose_keys_differ_only_in_case_are_kept_apart(engine):
             assert agreed(session, app.acl.identity(), Page) == ([], visible)
 
 
+def test_containers_may_inherit_from_one_mapped_class(engine):
+    class Node(orm.declarative_base()):
+        __tablename__ = "nodes"
+        id = sa.Column("node_id", sa.Integer, primary_key=True, autoincrement=False)
+        kind, parent_id = sa.Column(sa.String(10)), sa.Column(sa.Integer)
+        __mapper_args__ = {"polymorphic_on": kind}
+
+    class Box(Node):
+        __tablename__ = "boxes"
+        id = orm.column_property(sa.Column(sa.ForeignKey(Node.id), primary_key=True), Node.id)
+        owner_id = sa.Column(sa.Integer)
+        __mapper_args__ = {"polymorphic_identity": "box"}
+
+    class Note(Node):
+        __mapper_args__ = {"polymorphic_identity": "note"}
+
+    app, place = make_app(policy()), {"parent": "box.{parent_id}", "default_parent": "content"}
+    Node.metadata.create_all(engine)
+    with orm.Session(engine) as session:
+        owned = {"allow": {"core.edit": "owner_id"}, "load": lambda id: session.get(Box, id)}
+        app.acl.resource(Box, name="box.{id}", container=True, **place, **owned)
+        app.acl.resource(Note, name="note.{id}", **place)
+        session.add_all([Box(id=1, owner_id=1), Box(id=2, parent_id=1), Box(id=3)])
+        # The last is in a note, which is no container.
+        session.add_all(Note(id=id, parent_id=up) for id, up in {4: 2, 5: 3, 6: 4}.items())
+        assert agreed(session, app.acl.identity(OWNER), Box) == ([1, 2], [1, 2, 3])
+        assert agreed(session, app.acl.identity(OWNER), Note) == ([4], [4, 5])
+
+
 class Odd(orm.declarative_base()):
     __tablename__ = "odd"
     id = sa.Column(sa.Integer, primary_key=True)
