@@ -5,8 +5,16 @@ import platform
 import sys
 from importlib.metadata import version
 
-PARTS = ("checks", "objects", "requests", "loading", "lists")
-PACKAGES = ("Flask", "SQLAlchemy", "pyramid", "cedarpy", "pycasbin", "Flask-Principal")
+PARTS = ("checks", "objects", "requests", "shares", "tenants", "workers", "loading", "lists")
+PACKAGES = (
+    "Flask",
+    "SQLAlchemy",
+    "pyramid",
+    "cedarpy",
+    "pycasbin",
+    "Flask-Principal",
+    "django-guardian",
+)
 
 parts = sys.argv[1:] or PARTS
 if not set(parts) <= set(PARTS):
