@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from contextlib import suppress
 from enum import Enum
 from typing import Any
@@ -11,6 +12,10 @@ from uuid import UUID
 from ..model.names import is_storable
 
 KEY_TYPES = (int, UUID, str)
+# There is no highest, since keys can be unsigned. SQLite would round a lower number up to this.
+_LOWEST = -(2**63)
+_INTEGER = re.compile("-?[0-9]{1,255}")
+_AS_PRINTED = re.compile("0|-?[1-9][0-9]{0,254}")
 
 
 def plain(value: Any) -> Any:
@@ -34,9 +39,7 @@ def text_of(value: object) -> str:
 def parse_key(text: str, key_type: type) -> object | None:
     """Return the key that `text` stands for, or None if no row can have it."""
     if key_type is int:
-        # No upper bound, since keys can be unsigned. SQLite would round a lower number up to this.
-        is_number = re.fullmatch("-?[0-9]{1,255}", text)
-        return int(text) if is_number and int(text) >= -(2**63) else None
+        return key if _INTEGER.fullmatch(text) and (key := int(text)) >= _LOWEST else None
     if key_type is UUID:
         with suppress(ValueError):
             return UUID(text)
@@ -44,3 +47,8 @@ def parse_key(text: str, key_type: type) -> object | None:
     if key_type is not str and issubclass(key_type, Enum):
         return next((member for member in key_type if text_of(member) == text), None)
     return text if is_storable(text) else None
+
+
+def integers_spelt(texts: Iterable[str]) -> list[int]:
+    """Return the integer keys that are spelt exactly as one of `texts`. It is quick on many."""
+    return [key for key in map(int, filter(_AS_PRINTED.fullmatch, texts)) if key >= _LOWEST]

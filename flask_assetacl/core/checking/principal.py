@@ -236,9 +236,15 @@ class Principal:
 
     def assets_carrying(self, rules: int) -> dict[str, int]:
         """Map each asset or row that itself carries some of `rules` for this person, to those."""
-        tables = self.own_tables if self.own_bits & rules else ()
-        named = (name for table in tables for name in table)
-        found = {name: own for name in named if (own := self.personal(name) & rules)}
+        found: dict[str, int] = {}
+        last, own = None, 0
+        for table in self.own_tables if self.own_bits & rules else ():
+            for name, there in table.items():
+                # Someone's shares are mostly alike.
+                if there != last:
+                    last, own = there, self.bits_of(there.items()) & rules
+                if own:
+                    found[name] = found.get(name, 0) | own
         for group in self.ruled_groups:
             for bit, assets in self.index.carriers[group].items():
                 for name in assets if bit & rules else ():

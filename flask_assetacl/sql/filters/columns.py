@@ -13,7 +13,7 @@ import sqlalchemy as sa
 from sqlalchemy.dialects import sqlite
 
 from ...core.checking.column_types import layers_of, overrides, python_type_of
-from ...core.checking.keys import KEY_TYPES, parse_key, plain, text_of
+from ...core.checking.keys import KEY_TYPES, integers_spelt, parse_key, plain, text_of
 from ...core.model.errors import UsageError
 
 # A filter is built before its database is known. A type may store a value differently in each,
@@ -68,6 +68,8 @@ class Column:
         return None
 
     def values(self, texts: Iterable[str]) -> list[object]:
+        if self.is_plain and self.kind is int:
+            return list(integers_spelt(texts))
         return [value for text in texts if (value := self.value(text)) is not None]
 
     def _round_trips(self, layers: list[Any]) -> Iterator[tuple[object, Any]]:

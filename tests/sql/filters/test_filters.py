@@ -222,6 +222,16 @@ def test_a_programmers_mistake_is_named(user):
         viewable(Item.__table__, identity=who)
 
 
+def test_a_rule_on_another_spelling_of_a_number_is_on_no_row(session):
+    shared = {"item": True, "allow": {"core.edit": "user:member"}}
+    keys = ("2", "-3", "01", "-0", "+1", "1_0", "1.0", "١", "9" * 30)
+    source = policy(assets={f"content.item.{key}": shared for key in keys})
+    session.add_all(rows := [Item(id=id, category_id=1) for id in (-3, 0, 1, 2, 10)])
+    who = app_with(source, Item, "content").acl.identity("member")
+    listed = session.scalars(sa.select(Item).where(allowed(Item, "core.edit", identity=who)))
+    assert {row.id for row in listed} == {r.id for r in rows if who.can("core.edit", r)} == {-3, 2}
+
+
 def test_a_parent_whose_number_no_column_can_hold_matches_no_row(session):
     source = policy(assets={f"content.category.{-(2**63) - 1}": {"parent": "content"}})
     session.add(Item(id=1, category_id=1))
