@@ -7,7 +7,7 @@ from contextlib import AbstractContextManager
 from typing import Any, TypeVar, overload
 from weakref import WeakSet
 
-from flask import Blueprint, Flask, appcontext_pushed, has_app_context, has_request_context
+from flask import Blueprint, Flask, has_app_context, has_request_context
 from werkzeug.exceptions import NotFound
 
 from .cli import commands
@@ -65,7 +65,6 @@ class AssetACL:
         )
         self._apps.add(app)
         app.url_value_preprocessors[None].insert(0, first_check_for(app, state))
-        appcontext_pushed.connect(prepare_for_event, app)
         app.error_handler_spec[None][None].setdefault(AccessDenied, denial.respond)
         app.register_blueprint(Blueprint(EXTENSION, denial.__name__, template_folder="templates"))
         app.jinja_env.globals.update(current_identity=current_identity, can_access=can_access)

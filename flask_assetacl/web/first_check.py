@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from flask import Flask
+from flask import Flask, appcontext_pushed
 
 from ..core.model.errors import AccessDenied, UsageError
 from .base_guard import ORIGINAL_ARGUMENTS, is_automatic_options
@@ -23,12 +23,20 @@ def first_check_for(
     served: dict[str, Route] = {}
     is_prepared = False
 
+    def on_new_context(app: Flask, **extras: object) -> None:
+        state.prepare_for_event(app)
+
+    appcontext_pushed.connect(on_new_context, app)
+
     def first_check(endpoint: str | None, values: dict[str, Any] | None) -> None:
         nonlocal is_prepared
         if not is_prepared:
             # Only now are the app's other extensions sure to be set up.
             keep_denials_from_apis(app)
             keep_caches_from_the_refused(app)
+            if "socketio" not in app.extensions:
+                # A signal with a receiver slows every request by a percent.
+                appcontext_pushed.disconnect(on_new_context)
             is_prepared = True
         if endpoint is None:
             return

@@ -48,7 +48,7 @@ def events_of(app: Flask) -> Iterator[Event]:
                 yield Event(namespace, name.removeprefix("on_"), handler)
 
 
-def prepare_for_event(app: Flask, **signal_extras: object) -> None:
+def prepare_for_event(app: Flask) -> None:
     """Get ahead of the app's error handlers, whose answer of None would accept a connection.
 
     They may be registered at any time, so this runs for each new app context. An event in a
