@@ -5,7 +5,17 @@ import platform
 import sys
 from importlib.metadata import version
 
-PARTS = ("checks", "objects", "requests", "shares", "tenants", "workers", "loading", "lists")
+PARTS = (
+    "checks",
+    "objects",
+    "requests",
+    "shares",
+    "tenants",
+    "workers",
+    "loading",
+    "lists",
+    "folders",
+)
 PACKAGES = (
     "Flask",
     "SQLAlchemy",

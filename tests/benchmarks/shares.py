@@ -32,7 +32,9 @@ class Ours:
         return self.app.acl.identity(user).can(VIEW, self.docs[doc])
 
     def first_page(self, user):
-        condition = allowed(Doc, VIEW, identity=self.app.acl.identity(user))
+        return self.page_where(allowed(Doc, VIEW, identity=self.app.acl.identity(user)))
+
+    def page_where(self, condition):
         query = sa.select(Doc).where(condition).order_by(Doc.id.desc()).limit(20)
         with self._session as session:
             return [doc.id for doc in session.scalars(query)]
@@ -67,10 +69,12 @@ def side_by_side(ours, theirs, questions, clock=CPU):
 def peer_rows(workload, ours, theirs):
     rng, count = random.Random(2), ROUNDS * CALLS
     users, docs = rng.sample(workload.teams, count), rng.sample(list(workload.team_of), count)
-    doc_of = {team: doc for doc, team in workload.team_of.items()}
+    docs_of = {team: [] for team in workload.teams}
+    for doc, team in workload.team_of.items():
+        docs_of[team].append(doc)
     # Every other user asks about a document that they may view.
     checks = [
-        (user, doc if user % 2 else doc_of[workload.teams_of[user][0]])
+        (user, doc if user % 2 else docs_of[workload.teams_of[user][0]][0])
         for user, doc in zip(users, docs, strict=True)
     ]
     measure = "a request's first check, for a user whom this worker has not seen"
@@ -81,6 +85,14 @@ def peer_rows(workload, ours, theirs):
 
     times = side_by_side(ours.first_page, theirs.first_page, [(user,) for user in users])
     yield as_fast("the first 20 rows of a user's list", *times, PEER)
+
+    ids = {user: [doc for t in workload.teams_of[user] for doc in docs_of[t]] for user in users}
+
+    def by_hand(user):
+        return ours.page_where(Doc.id.in_(ids[user]))
+
+    times = side_by_side(ours.first_page, by_hand, [(user,) for user in users])
+    yield as_long("the same", *times, "a hand-written `IN` that has the ids ready")
 
     shares = [(workload.teams_of[user][0], doc) for user, doc in zip(users, docs, strict=True)]
     times = side_by_side(ours.share, theirs.share, shares, WALL)
