@@ -45,6 +45,11 @@ class MembersPanel(Panel):
         return self.visit.name in self.visit.checker.who.user.teams
 
     @property
+    def may_have_others(self) -> bool:
+        """Members that a `groups_loader` supplies cannot be listed."""
+        return self.visit.checker.declarations.groups_loader is not None
+
+    @property
     def finds_anyone(self) -> bool:
         return self.visit.directory.find_users is not None
 

@@ -38,6 +38,10 @@ class SharePanel(Panel):
         return shares.roles_on_offer(self.visit)
 
     @property
+    def default_role(self) -> str | None:
+        return shares.weakest_of(self.visit, self.roles)
+
+    @property
     def manages(self) -> bool:
         return bool(self.roles)
 
@@ -89,7 +93,15 @@ class SharePanel(Panel):
             end = until or running.get(Entry("asset", self.visit.name, role))
             self._give(tx, candidate.subject, role, end)
 
+        has_others = any(
+            (share.subject, share.asset) == (candidate.subject, self.visit.name)
+            and share.allowed
+            and not (share.is_group or share.has_ended or share.action == role)
+            for share in self._shares
+        )
         self.save(give)
+        if has_others:
+            return t("Shared with %(name)s. Their other roles here stay.", name=candidate.name)
         return t("Shared with %(name)s.", name=candidate.name)
 
     def change(self) -> str:
@@ -138,6 +150,8 @@ class SharePanel(Panel):
 
     def _typed_role(self, current: str | None = None) -> str:
         role = request.form.get("role", "")
+        if not role:
+            raise Mistake(t("Choose a role."))
         if role not in (*self.roles, current):
             raise Mistake(t("That is no role that you can give."), 403)
         return role

@@ -54,6 +54,13 @@ def roles_on_offer(visit: Visit) -> list[str]:
     return sorted(offered, key=lambda a: (a == ADMIN, sum(implies(a, other) for other in actions)))
 
 
+def weakest_of(visit: Visit, roles: list[str]) -> str | None:
+    """Return the role that each of the others includes, if any. Only that is a safe default."""
+    implies = visit.index.masks.implies
+    plain = [role for role in roles if role != ADMIN]
+    return plain[0] if plain and all(implies(role, plain[0]) for role in plain[1:]) else None
+
+
 def may_give(visit: Visit, action: str) -> bool:
     """This only chooses what the page offers. The edit decides."""
     granting = (name for name, each in visit.model.actions.items() if action in each.grants)

@@ -47,3 +47,10 @@ def test_saving_does_not_bring_back_a_member_who_was_removed_meanwhile(w):
     page.press("Remove")
     assert page.press("Save").status == 409
     assert teams_of(w, "member") == set()
+
+
+def test_the_page_says_when_the_app_may_supply_more_members(w):
+    other = Workspace()
+    other.acl.groups_loader(lambda user_id: [])
+    assert "not listed here" in other.members("boss", "team.1").text
+    assert "not listed here" not in w.members("boss", "team.1").text

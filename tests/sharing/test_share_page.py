@@ -67,6 +67,24 @@ def test_the_weakest_role_is_the_default(w):
     assert w.share("owner", "doc.1").forms[0]["fields"]["role"] == ["doc.view"]
 
 
+def test_with_no_one_weakest_role_the_viewer_must_choose(w):
+    with w.edit() as tx:
+        tx.declare_action("doc.burn")
+    page, before = w.share("owner", "doc.1"), w.store.export()
+    refused = page.press("Share", {"who": "Anna"})
+    assert (refused.status, w.store.export()) == (400, before)
+    assert "Choose a role." in refused.text
+    refused.press("Share", {"role": "doc.view"})
+    assert [w.can("member", role, "doc.1") for role in ("doc.view", "doc.burn")] == [True, False]
+
+
+def test_a_weaker_second_role_says_that_the_first_stays(w):
+    page = w.share("owner", "doc.1")
+    assert "stay" not in page.press("Share", {"who": "Anna", "role": "doc.edit"}).text
+    assert "Their other roles here stay." in page.press("Share", {"who": "Anna"}).text
+    assert w.can("member", "doc.edit", "doc.1")
+
+
 def test_a_host_neither_gives_nor_takes_a_role_beyond_their_grants(w):
     w.allow("user:member", "doc.share", "doc.1")
     w.allow("user:other", "doc.edit", "doc.1")
