@@ -71,6 +71,28 @@ def test_apply_shows_differences_and_leaves_users_alone_unless_told(acl, store, 
     assert (difference["name"], difference["after"]) == ("author", ["Editor"])
 
 
+@pytest.mark.parametrize("options", [[], ["--dry-run"]])
+def test_apply_warns_of_shares_whose_role_it_removes(acl, store, write, options):
+    roles = {name: {"implies": ["doc.view"]} for name in ("doc.edit", "doc.print")}
+    acl("upgrade")
+    acl("apply", write(document(actions=roles)))
+    with store.edit(by=SYSTEM) as tx:
+        tx.allow("user:7", "doc.edit", "content")
+    assert "Warning" not in acl("apply", write(document(actions={"doc.edit": roles["doc.edit"]})))
+    output = acl("apply", write(document(actions={})), *options)
+    assert "does not declare 'doc.edit', which rules for users or teams still name (1)" in output
+
+
+def test_an_error_in_the_apps_own_code_is_not_taken_for_a_no():
+    app = make_app(policy())
+    app.acl.groups_loader(lambda user_id: [][: int(user_id)])
+    run = app.test_cli_runner().invoke
+    failed = run(args=["acl", "explain", "ann", "core.edit"])
+    assert (failed.exit_code, "int(user_id)" in failed.output) == (2, True)
+    assert run(args=["acl", "explain", "7", "core.edit"]).exit_code == 1
+    assert run(args=["acl", "explain", "--help"]).exit_code == 0
+
+
 def test_an_export_can_be_applied_again(acl, write, seeded):
     for options in ([], ["--json"]):
         file = write(acl("export", *options))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import sys
+import traceback
 from typing import Any
 
 import click
@@ -11,6 +12,8 @@ from flask.cli import AppGroup
 
 from ..core.model.errors import PolicyError, UsageError
 from ..web.state import AppState, get_app, state_of
+
+_HANDLED_BY_CLICK = (click.ClickException, click.Abort, click.exceptions.Exit, BrokenPipeError)
 
 
 class Failure(click.ClickException):
@@ -23,11 +26,15 @@ class _Commands(AppGroup):
             return super().invoke(ctx)
         except (PolicyError, UsageError, ModuleNotFoundError) as error:
             raise Failure(str(error)) from error
+        except _HANDLED_BY_CLICK:
+            raise
         except Exception as error:
             errors = sys.modules.get("sqlalchemy.exc")
-            if errors is None or not isinstance(error, errors.SQLAlchemyError):
-                raise
-            raise Failure(f"The database failed: {getattr(error, 'orig', error)}") from error
+            if errors is not None and isinstance(error, errors.SQLAlchemyError):
+                raise Failure(f"The database failed: {getattr(error, 'orig', error)}") from error
+            # Left to Python, an error in the app's own loader would exit with 1, which means "no".
+            click.echo(traceback.format_exc(), err=True)
+            raise Failure(f"The command failed with {type(error).__name__}.") from error
 
 
 commands = _Commands("acl", help="Inspect and change who may do what.")

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import sys
 import warnings
+from collections import Counter
 from pathlib import Path
 
 import click
 
 from ..core.checking import spelling
+from ..core.checking.lookup import EVERYONE
 from ..core.delegation.authority import SYSTEM
 from ..core.documents import writer
 from ..core.documents.policy import Policy
@@ -88,6 +90,8 @@ def apply(file: Path, users: bool, dry_run: bool, as_json: bool) -> None:
             "--users applies them, in place of the stored ones.",
             err=True,
         )
+    if not users:
+        _warn_of_stranded_rules(differences)
     if as_json:
         echo_json([difference._asdict() for difference in differences])
     else:
@@ -132,6 +136,22 @@ def _replace(policy: Policy, *, keep_users: bool, dry_run: bool) -> list[changes
         actor, lambda tx: tx._replace(policy, keep_users=keep_users), rehearse=dry_run
     )
     return result.differences
+
+
+def _warn_of_stranded_rules(differences: list[changes.Difference]) -> None:
+    """An action needs no declaration, so a renamed role's shares would be left without a word."""
+    removed = {each.name for each in differences if each.kind == "action" and each.after is None}
+    if not removed:
+        return
+    records = app_state().source._read(EVERYONE)[1].values()
+    used = Counter(action for each in records for rules in each.rules.values() for action in rules)
+    for action in sorted(removed & used.keys()):
+        click.echo(
+            f"Warning: The file does not declare {action!r}, which rules for users or teams still "
+            f"name ({used[action]:,}). They stay, and imply nothing. To rename a role, keep the "
+            "old action, and let it imply the new one.",
+            err=True,
+        )
 
 
 def _echo_differences(differences: list[changes.Difference], most: int, dry_run: bool) -> None:
