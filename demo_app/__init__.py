@@ -6,7 +6,8 @@ For the CMS, start with access.py and then articles.py. The workspace has a fold
 import secrets
 from pathlib import Path
 
-from flask import Flask, render_template
+from flask import Flask, render_template, request
+from flask.typing import ResponseReturnValue
 from flask_wtf import CSRFProtect
 from werkzeug.exceptions import HTTPException
 
@@ -50,7 +51,9 @@ def create_app(data: Path = Path("instance")) -> Flask:
     return app
 
 
-def show_error(error: HTTPException) -> tuple[str, int]:
+def show_error(error: HTTPException) -> ResponseReturnValue:
+    if request.path.startswith("/api/"):
+        return {"error": error.name, "message": error.description}, error.code or 500
     return render_template("error.html", error=error), error.code or 500
 
 

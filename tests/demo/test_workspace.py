@@ -98,6 +98,7 @@ def test_a_read_only_token_reads_and_cannot_write(app):
         "Timetable",
     ]
     assert [client.get(f"/api/docs/{id}").status_code for id in (1, 3, 5)] == [200, 404, 404]
+    assert client.get("/api/docs/5").json == client.get("/api/docs/999").json is not None
     before = stored(app)
     assert client.put("/api/docs/1", json={"text": "x"}).status_code == 404
     assert stored(app) == before
