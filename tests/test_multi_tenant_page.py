@@ -106,6 +106,7 @@ def test_someone_who_is_removed_keeps_nothing(tracker):
     tracker.press("bob", SHARE, "Share", who="dan", role="task.edit")
     assert tracker.who_opens("/tasks/1") == {"ann", "bob", "cat", "dan"}
     for name in ("bob", "cat", "dan"):
+        tracker.press("ann", "/", "Invite", name=name)
         tracker.press("ann", "/", "Remove", name=name)
         assert tracker.forge(name, "/orgs/1/projects", title="x") == 404
         assert tracker.forge(name, "/join") == 409
@@ -148,3 +149,26 @@ def test_with_grants_an_editor_invites_viewers_and_no_more(tracker, module, tmp_
     assert tracker.forge("cat", SHARE, who="dan", role="task.edit") == 403
     tracker.press("cat", SHARE, "Share", who="dan", role="project.view")
     assert tracker.who_opens("/projects/1") == {"ann", "bob", "cat", "dan"}
+
+
+def test_a_token_reads_what_its_user_may_and_no_draft(tracker):
+    tracker.press("bob", SHARE, "Share", who="Sales", role="project.view")
+    tokens = {name: client.get("/token").json["token"] for name, client in tracker.clients.items()}
+
+    def readers():
+        # Each comes with the cookie of someone who may read.
+        get = tracker.clients["ann"].get
+        return {
+            name
+            for name, token in {**tokens, "forger": tokens["ann"][1:], "nobody": ""}.items()
+            if get("/api/tasks/1", headers={"Authorization": f"Bearer {token}"}).status_code == 200
+        }
+
+    assert readers() == set()
+    tracker.press("bob", "/projects/1", "Publish")
+    assert readers() == {"ann", "bob", "cat"}
+
+
+def test_a_name_in_place_of_an_id_is_refused_and_no_error(tracker, module):
+    run = module.app.test_cli_runner().invoke
+    assert "Denied" in run(args=["acl", "explain", "ann", "project.view", "project.1"]).output
