@@ -12,6 +12,7 @@ from werkzeug.local import LocalProxy
 from ..core.checking.checker import Checker
 from ..core.checking.identity import Identity, checker_of
 from ..core.checking.locating import Rows
+from ..core.checking.trails import Trails
 from ..core.editing.store import latest_edit
 from ..core.model.errors import UsageError, brief
 from ..core.model.names import UserId, user_key
@@ -40,6 +41,7 @@ class RequestCache:
         self.state = state
         self.identities: dict[object, Identity] = {}
         self.rows: Rows = {}
+        self.trails: Trails = {}
 
     def identity(self, user_id: str | None, groups: tuple[str, ...] = ()) -> Identity:
         if (edit := latest_edit.get()) is not self.edit:
@@ -52,7 +54,7 @@ class RequestCache:
         if identity is None:
             source = self.state.source
             identity = Identity(
-                Checker(source, self.state.declarations, user_id, groups, self.rows)
+                Checker(source, self.state.declarations, user_id, groups, self.rows, self.trails)
             )
             if edit is None or not source._is_provisional():
                 self.identities[key] = identity
@@ -72,6 +74,7 @@ class RequestCache:
     def clear(self) -> None:
         self.identities.clear()
         self.rows.clear()
+        self.trails.clear()
 
     def follow(self, user: Any) -> None:
         user_id = None

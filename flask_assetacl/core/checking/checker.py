@@ -14,10 +14,20 @@ from .locations import Location
 from .lookup import Lookup, Selection
 from .masks import ADMIN_ALLOW
 from .principal import Principal
+from .trails import Trails
 
 
 class Checker:
-    __slots__ = ("declarations", "given_groups", "index", "resources", "rows", "source", "who")
+    __slots__ = (
+        "declarations",
+        "given_groups",
+        "index",
+        "resources",
+        "rows",
+        "source",
+        "trails",
+        "who",
+    )
 
     def __init__(
         self,
@@ -26,6 +36,7 @@ class Checker:
         user_id: str | None,
         groups: tuple[str, ...] = (),
         rows: Rows | None = None,
+        trails: Trails | None = None,
     ) -> None:
         more: list[Subject] = []
         if declarations.groups_loader is None:
@@ -44,6 +55,7 @@ class Checker:
         self.declarations = declarations
         self.resources = declarations.resources
         self.rows = rows
+        self.trails = trails
 
     def limited_to(self, actions: frozenset[str], under: str | None) -> Checker:
         limited = copy.copy(self)

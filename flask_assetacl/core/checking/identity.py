@@ -11,7 +11,6 @@ from ..model.verdict import Decision
 from . import explanation, rank, shortcut
 from .checker import Checker
 from .decision import decide
-from .locating import locate
 from .principal import Principal
 from .truth_tables import tabulate
 
@@ -76,20 +75,18 @@ class Identity:
         who, resources = self._who, self._resources
         # Most checks are on an ordinary object or an asset of the tree, and need no Location.
         if not isinstance(asset, str):
-            rows = {} if self._checker.rows is None else self._checker.rows
-            if (answer := shortcut.answer(who, resources, rows, asset, action, or_own)) is not None:
+            if (answer := shortcut.answer(self._checker, asset, action, or_own)) is not None:
                 return answer
-            return locate(who, resources, asset, rows).outcome(who, action, or_own)[0] > 0
-        if not (or_own or (resources.prefixes and asset.startswith(resources.prefixes))):
+        elif not (or_own or (resources.prefixes and asset.startswith(resources.prefixes))) and (
+            node := who.index.nodes.get(asset) or who.index.node(asset)
+        ):
             if table := who.truth_tables.get(action):
                 reads, ones, spares, answers = table
-                node = who.index.nodes.get(asset)
-                if node and not (who.own_bits & reads and who.personal_along(node)):
+                if not (who.own_bits & reads and who.personal_along(node)):
                     return answers[((node.packed & who.packed_groups) + ones) & spares]
             elif action not in who.truth_tables:
                 tabulate(who, action)
-            if (held := who.held(asset)) is not None:
-                return decide(who, action, held) > 0
+            return decide(who, action, who.held_at(node)) > 0
         return self._checker.locate(asset).outcome(who, action, or_own)[0] > 0
 
     def explain(self, action: str, asset: object = ROOT, *, or_own: bool = False) -> Decision:
@@ -104,13 +101,12 @@ class Identity:
 
     def can_view(self, asset: object) -> bool:
         """Say whether no level and no draft hides an asset or object, on it or above it."""
-        who, resources = self._who, self._resources
-        rows = {} if self._checker.rows is None else self._checker.rows
+        who = self._who
         if not (isinstance(asset, str) or who.is_above_rules or who.scope):
-            answer = shortcut.answer(who, resources, rows, asset, shortcut.VIEW, False)
+            answer = shortcut.answer(self._checker, asset, shortcut.VIEW, False)
             if answer is not None:
                 return answer
-        return locate(who, resources, asset, rows).is_viewable(who)
+        return self._checker.locate(asset).is_viewable(who)
 
     def check(self, action: str, asset: object = ROOT, *, or_own: bool = False) -> None:
         """Raise `AccessDenied` unless `can`."""

@@ -28,7 +28,7 @@ _MOST_MEMBERSHIPS = 10_000
 
 
 class Node:
-    """An asset of the tree, with each group's rules and all levels on it and above it.
+    """An asset or a container, with each group's rules and all levels on it and above it.
 
     The rules are in `packed` if the policy has a `Packing`, and else in `tables`.
     """
@@ -45,7 +45,7 @@ class Node:
             self.packed, self.tables, self.levels = 0, (), frozenset()
         else:
             self.packed, self.tables, self.levels = parent.packed, parent.tables, parent.levels
-        _, _, level, rules = index.model.assets[name]
+        _, _, level, rules = index.model.assets.get(name, BARE)
         if level is not None and level not in self.levels:
             self.levels |= {level}
         if index.packing is not None:

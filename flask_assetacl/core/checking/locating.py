@@ -106,14 +106,16 @@ def _walk_up(
             return None, f"There are more than {limits.ROWS_ON_THE_WAY} rows on the way up."
         if any(link.name == parent for link in chain):
             return None, f"The containers above {name!r} form a circle."
-        if (link := _container(resources, above, parent, rows)) is None:
+        if (link := container_named(resources, above, parent, rows)) is None:
             return None, f"The container of {name!r}, {parent!r}, does not exist."
         chain.append(link)
         name, resource, row = parent, link.resource, link.row
     return None, f"{name!r} has no parent, and its resource declares no default_parent."
 
 
-def _container(resources: Resources, named: Resource, name: str, rows: Rows | None) -> Link | None:
+def container_named(
+    resources: Resources, named: Resource, name: str, rows: Rows | None
+) -> Link | None:
     if rows is not None and name in rows:
         row = rows[name]
     else:

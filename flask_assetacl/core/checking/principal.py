@@ -168,15 +168,14 @@ class Principal:
     def groups(self) -> frozenset[str]:
         return self.all_groups
 
-    def held(self, name: str, packed: int = 0) -> int | None:
-        """Return this person's rules on an asset of the tree and above it, and among `packed`."""
-        index = self.index
-        node: Node | None = index.nodes.get(name) or index.node(name)
-        if node is None:
-            return None
-        if (packing := index.packing) is not None:
-            packed = node.packed | packed if packed else node.packed
-            carried = ((packed & self.packed_groups) + packing.ones) & packing.spares
+    def held(self, name: str) -> int | None:
+        """Return this person's rules on an asset of the tree and above it."""
+        node = self.index.nodes.get(name) or self.index.node(name)
+        return None if node is None else self.held_at(node)
+
+    def held_at(self, node: Node) -> int:
+        if (packing := self.index.packing) is not None:
+            carried = ((node.packed & self.packed_groups) + packing.ones) & packing.spares
             try:
                 held = packing.unpacked[carried]
             except KeyError:
@@ -198,6 +197,18 @@ class Principal:
                     held |= self.bits_of(rules[above.name].items())
                 above = above.parent
         return held
+
+    def has_rule_along(self, name: str, node: Node) -> bool:
+        """Say whether a rule names this person or a team of theirs, on a row or from `node` up."""
+        for rules in self.own_tables:
+            if name in rules:
+                return True
+            above: Node | None = node
+            while above is not None:
+                if above.name in rules:
+                    return True
+                above = above.parent
+        return False
 
     def own(self, name: str) -> int:
         """Return this person's rules on one asset or row, with nothing inherited."""

@@ -2,6 +2,7 @@
 
 import random
 from collections import Counter
+from contextlib import suppress
 from enum import IntEnum
 from itertools import product
 from uuid import UUID
@@ -10,7 +11,7 @@ import pytest
 import sqlalchemy as sa
 from sqlalchemy import orm
 
-from flask_assetacl import SYSTEM, MemoryStore, Policy, UsageError
+from flask_assetacl import SYSTEM, MemoryStore, Policy, PolicyError, UsageError
 from flask_assetacl.core.checking import layouts, packing, shortcut
 from flask_assetacl.core.checking.identity import checker_of
 from flask_assetacl.core.checking.masks import Bits
@@ -136,7 +137,7 @@ def test_objects_get_the_answers_of_the_long_way(kind, make_class, representatio
 
     def counted(*arguments):
         answer = quick(*arguments)
-        answers[arguments[4] is shortcut.VIEW, answer] += 1
+        answers[arguments[2] is shortcut.VIEW, answer] += 1
         return answer
 
     monkeypatch.setattr(shortcut, "answer", counted)
@@ -186,6 +187,78 @@ def test_every_check_reads_the_object_and_its_containers_anew(make_class):
             answers.append(identity.can("write", doc))
         other.owner = 8
         assert [*answers, identity.can("write", doc)] == [True, False, True, False]
+
+
+@pytest.mark.parametrize("make_class", [plain_class, mapped_class])
+def test_answers_follow_rows_and_rules_that_change_within_a_request(make_class, representation):
+    keys, followed = KEYS["int"], 0
+    Folder, Doc = make_class("Folder"), make_class("Doc")
+    assign = orm.attributes.set_committed_value if make_class is mapped_class else setattr
+    for seed in range(15):
+        rng, items = random.Random(seed), [f"folder.{key}" for key in keys]
+        app = make_app(MemoryStore(Policy.from_dict(random_policies.document(seed, items=items))))
+        folders, docs = ([draw_row(rng, cls, key, keys) for key in keys] for cls in (Folder, Doc))
+        container = {"container": True, "load": folders.__getitem__, "key_type": int}
+        app.acl.resource(Folder, name="folder.{id}", **container, **draw_options(rng))
+        app.acl.resource(Doc, name="doc.{id}", **draw_options(rng))
+        with app.test_request_context():
+            for _ in range(40):
+                name, like = rng.choice(ATTRIBUTES[1:]), draw_row(rng, Folder, 0, keys)
+                assign(rng.choice(folders), name, getattr(like, name))
+                assign(rng.choice(docs), "folder", rng.choice(keys))
+                if rng.random() < 0.2:
+                    with suppress(PolicyError), app.acl.edit(by=SYSTEM) as tx:
+                        group = rng.choice(sorted(app.acl.identity("2").groups))
+                        change = rng.choice([tx.allow, tx.deny])
+                        change(group, rng.choice(ACTIONS), rng.choice(folders))
+                # A copy of a folder may be inside what its original holds.
+                rows = [*docs, draw_row(rng, Folder, rng.choice(keys), keys)]
+                for identity, row in product(map(app.acl.identity, "123"), rows):
+                    who, place = checker_of(identity).who, checker_of(identity).locate(row)
+                    assert identity.can_view(row) is place.is_viewable(who), seed
+                    for action in ACTIONS:
+                        assert identity.can(action, row) is (place.outcome(who, action)[0] > 0)
+            followed += len(checker_of(identity).trails)
+    assert followed > 20
+
+
+def test_a_container_is_read_again_after_a_commit_a_move_and_a_refresh():
+    Base, engine, app = orm.declarative_base(), sa.create_engine("sqlite://"), make_app()
+
+    class Folder(Base):
+        __tablename__ = "folders"
+        id = sa.Column(sa.Integer, primary_key=True)
+        owner = sa.Column(sa.Integer)
+        parent_id = sa.Column(sa.ForeignKey("folders.id"))
+        parent = orm.relationship("Folder", remote_side=id)
+
+    Base.metadata.create_all(engine)
+    with orm.Session(engine) as session, app.test_request_context():
+        options = {"allow": {"write": "owner"}, "load": lambda id: session.get(Folder, id)}
+        parents = ["folder.{parent_id}", "root"]
+        app.acl.resource(Folder, name="folder.{id}", parent=parents, container=True, **options)
+        mine, other = Folder(id=1, owner=7), Folder(id=2, owner=8)
+        leaf = Folder(id=4, parent=(middle := Folder(id=3, parent=mine)))
+        session.add_all([leaf, other])
+
+        def writers():
+            assert leaf.parent_id == 3
+            return [id for id in (7, 8, 9) if app.acl.identity(id).can("write", leaf)]
+
+        session.commit()
+        assert writers() == [7]
+        middle.parent = other
+        assert writers() == [8]
+        session.commit()
+        assert writers() == [8]
+        session.execute(sa.text("UPDATE folders SET owner = 9 WHERE id = 2"))
+        session.commit()
+        assert writers() == [9]
+        session.expunge(other)
+        session.execute(sa.text("UPDATE folders SET owner = 7 WHERE id = 2"))
+        app.acl.refresh()
+        assert writers() == [7]
+    engine.dispose()
 
 
 def test_actions_from_a_request_take_no_more_room_however_many_there_are():
