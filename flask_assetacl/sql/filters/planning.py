@@ -142,7 +142,9 @@ class Planner:
 
     def _by_rules(self, carriers: dict[str, int], denies: int, allows: int) -> Way:
         def carrying(table: Table, rules: int) -> Test:
-            return self._named(table, (name for name, own in carriers.items() if own & rules))
+            if not rules:
+                return False
+            return self._named(table, [name for name, own in carriers.items() if own & rules])
 
         def granted(table: Table) -> Test:
             attributes = dict.fromkeys(
@@ -202,7 +204,7 @@ class Planner:
 
     def _named(self, table: Table, names: Iterable[str]) -> Test:
         prefix = table.resource.prefix
-        keys = (name[len(prefix) :] for name in names if name.startswith(prefix))
+        keys = [name.removeprefix(prefix) for name in names if name.startswith(prefix)]
         return self._among(table.key, table.key.values(keys))
 
     def _names_user(self, table: Table, attribute: str | None) -> Test:
