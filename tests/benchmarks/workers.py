@@ -26,33 +26,44 @@ def rows():
     if "postgresql" not in available_kinds():
         return
     with tempfile.TemporaryDirectory() as directory, Databases(directory) as made:
-        workload, engine = Workload(100_000), made.new_engine("postgresql")
+        workload = Workload(100_000)
+        engine, other = (made.new_engine("postgresql") for _ in range(2))
         workload.fill(engine)
+        workload.fill(other)
         app = "tests.benchmarks.documents:create_app()"
         with gunicorn(app, engine, f"--workers={WORKERS}", "--log-level=warning") as get:
-            yield measure(workload, Writer(workload, engine, get), get)
+            yield from measure(
+                workload, Writer(workload, engine, get), Writer(workload, other), get
+            )
 
 
-def measure(workload, writer, get):
-    idle, busy = [], []
+def measure(workload, writer, elsewhere, get):
+    """Writing `elsewhere` loads this machine as much, and gives the workers nothing to follow."""
+    idle, busy, beside = [], [], []
     with clients(workload, get) as (right, wrong):
 
         def throughput(meanwhile):
-            before, started = sum(right), time.perf_counter()
+            before, started = sum(right) + writer.requests, time.perf_counter()
             meanwhile()
-            return (sum(right) - before) / (time.perf_counter() - started)
+            return (sum(right) + writer.requests - before) / (time.perf_counter() - started)
 
         while sum(right) + sum(wrong) < 3 * WORKERS * len(USERS):
             time.sleep(0.1)
         for _ in range(ROUNDS):
             idle.append(throughput(lambda: time.sleep(SECONDS)))
             busy.append(throughput(writer.write))
+            beside.append(throughput(elsewhere.write))
         errors = sum(wrong)
-    return Row(
+    yield Row(
         f"{WORKERS} workers' checks while {median(writer.rates):.0f} shares a second are written",
         f"{median(busy):,.0f} a second, {ratio(busy, idle):.0%}; {errors} errors or wrong answers; "
         f"{writer.stale} of {writer.probes} requests allowed after a revocation",
         f"with no writes {median(idle):,.0f} a second",
+    )
+    yield Row(
+        "the same",
+        f"{ratio(busy, beside):.0%}",
+        f"with those writes going to another database {median(beside):,.0f} a second",
     )
 
 
@@ -90,13 +101,13 @@ def clients(workload, get):
 
 
 class Writer:
-    """Shares the odd documents as their owners. It also takes every twentieth share back."""
+    """Shares the odd documents as their owners. With `get`, it takes every twentieth back."""
 
-    def __init__(self, workload, engine, get):
+    def __init__(self, workload, engine, get=None):
         self._workload, self._ours, self._get = workload, Ours(engine), get
         self._rng = random.Random(1)
         self._docs = iter(range(1, len(workload.team_of), 2))
-        self.rates, self.probes, self.stale = [], 0, 0
+        self.rates, self.requests, self.probes, self.stale = [], 0, 0, 0
 
     def write(self):
         started, count = time.perf_counter(), SECONDS * SHARES_A_SECOND
@@ -104,13 +115,14 @@ class Writer:
             user, doc = self._rng.choice(USERS), next(self._docs)
             team = self._workload.teams_of[user][0]
             self._ours.share(team, doc)
-            if number % 20 == 0 and not self._workload.may_view(user, doc):
+            if self._get and number % 20 == 0 and not self._workload.may_view(user, doc):
                 self._revoke(user, team, doc)
             time.sleep(max(0, started + (number + 1) / SHARES_A_SECOND - time.perf_counter()))
         self.rates.append(count / (time.perf_counter() - started))
 
     def _revoke(self, user, team, doc):
         def statuses():
+            self.requests += WORKERS
             return [self._get(f"/{user}/{doc}").status for _ in range(WORKERS)]
 
         assert set(statuses()) == {200}
