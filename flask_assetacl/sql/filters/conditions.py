@@ -56,7 +56,9 @@ def _tables_read(table: Table) -> list[Table]:
 
 def _select(table: Table) -> sa.Select[Any]:
     columns = (getattr(table.cls, name).label(name) for name in table.attributes)
-    return sa.select(*columns).select_from(table.cls).correlate(None)
+    select = sa.select(*columns).select_from(table.cls).correlate(None)
+    # Else a query around the filter, such as a union, would put its own columns in place of these.
+    return select._annotate({"no_replacement_traverse": True})
 
 
 class _Filter(sa.ColumnElement[bool]):

@@ -278,3 +278,29 @@ def test_a_container_whose_text_key_is_declared_a_number_cannot_be_filtered():
     acl.resource(Odd, name="odd.{text}", key_type=int, **nested)
     with pytest.raises(UsageError, match="key_type"):
         viewable(Odd, identity=acl.identity())
+
+
+@pytest.mark.parametrize("beside", [Project.id, Project.owner_id, Project], ids=str)
+def test_a_union_that_selects_containers_does_not_stand_in_for_them(session, acl, beside):
+    add_projects(session, Project(id=1, org_id=1, owner_id=4), Project(id=2, org_id=2, owner_id=5))
+    add_projects(session, Project(id=3, parent_id=1), Project(id=4, parent_id=2))
+    who, rows = acl.identity(STRANGER), session.query(Task, beside).join(Task.project)
+    editable, visible = agreed(session, who)
+    assert editable == [1, 3]
+    for found in ([1, 2, 3, 4], [3, 4]):
+        both = rows.filter(Task.id.in_(found[:1])).union(rows.filter(Task.id.in_(found[1:])))
+        for condition, expected in (
+            (allowed(Task, "core.edit", identity=who), editable),
+            (viewable(Task, identity=who), visible),
+        ):
+            listed = sorted(task.id for task, _ in both.filter(condition))
+            assert listed == [id for id in found if id in expected]
+
+
+def test_a_filter_as_loader_criteria_follows_an_alias(session, acl):
+    add_projects(session, Project(id=1, org_id=1, owner_id=4), Project(id=2, org_id=2))
+    add_projects(session, Project(id=3, parent_id=1))
+    mine = allowed(Project, "core.edit", identity=acl.identity(STRANGER))
+    criteria = orm.with_loader_criteria(Project, mine, include_aliases=True)
+    found = session.scalars(sa.select(orm.aliased(Project)).options(criteria))
+    assert sorted(project.id for project in found) == [1, 3]
