@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from flask import current_app
+from werkzeug.exceptions import NotFound
 
 from ..core.checking.checker import Checker
 from ..core.checking.locating import ExactName
@@ -18,6 +19,7 @@ from .language import in_apps_words, later, t
 
 # Where an app keeps the `title` callback that it gave the sharing pages.
 ROW_TITLE = "assetacl_row_title"
+_OUT_OF_RANGE = "22003"
 
 SITE_ROLES = {"view": later("View"), "write": later("Write"), "admin": later("Admin")}
 
@@ -94,4 +96,9 @@ def place_of(checker: Checker, name: str) -> Location | None:
     except UsageError:
         # Its class has no load=, so there is no telling where the object is.
         return None
+    except Exception as error:
+        # psycopg refuses a key that is too large for its column, and the transaction is then over.
+        if getattr(getattr(error, "orig", None), "sqlstate", None) == _OUT_OF_RANGE:
+            raise NotFound from error
+        raise
     return None if place.anchor is None else place._replace(name=str(place.name))

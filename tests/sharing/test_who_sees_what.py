@@ -1,8 +1,10 @@
 import pytest
 from flask import Blueprint, render_template_string
+from sqlalchemy import orm
 
 from flask_assetacl import UsageError, sharing
 from flask_assetacl.testing import as_user
+from tests.support import tracker
 from tests.support.apps import client_for, make_app
 from tests.support.workspace import PEOPLE, Doc, Workspace
 
@@ -147,3 +149,15 @@ def test_a_limited_identity_changes_nothing(w):
     before = w.store.export()
     assert w.share("owner", "doc.1").press("Share", {"who": "Anna"}).status == 403
     assert w.store.export() == before
+
+
+def test_a_key_too_large_for_its_column_is_not_found(engine):
+    tracker.Base.metadata.create_all(engine)
+    with orm.Session(engine) as session:
+        session.add(tracker.Org(id=1, owner_id=1))
+        session.commit()
+        app = tracker.tracker_app(session)
+        app.register_blueprint(sharing.create_blueprint())
+        app.teardown_request(lambda error: session.rollback())
+        pages = (f"/sharing/share?name=org.{key}" for key in (2**31, 2**63, 1))
+        assert [client_for(app, 1).get(page).status_code for page in pages] == [404, 404, 200]
