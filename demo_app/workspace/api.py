@@ -1,6 +1,7 @@
 """A JSON API under the same policy. It knows its callers by a token, and never by the cookie."""
 
 import secrets
+from contextlib import suppress
 from hashlib import sha256
 from typing import Any
 
@@ -61,9 +62,12 @@ def read(id: int) -> dict[str, Any]:
 
 
 @blueprint.put("/docs/<int:id>")
+@require_viewable("doc.{id}", hide=True)
 @require_permission("doc.edit", "doc.{id}", hide=True)
 def write(id: int) -> dict[str, Any]:
-    doc, body = acl.get_or_404(Doc, id), request.get_json()
+    doc, body = acl.get_or_404(Doc, id), None
+    with suppress(RecursionError):
+        body = request.get_json()
     if not (isinstance(body, dict) and isinstance(body.get("text"), str)):
         abort(400, 'Send {"text": "..."}.')
     # JSON can spell half a character, which no database stores.

@@ -38,6 +38,7 @@ def home() -> str:
 
 
 @blueprint.get("/folders/<int:id>")
+@require_viewable("folder.{id}", hide=True)
 @require_permission("doc.view", "folder.{id}", hide=True)
 def folder(id: int) -> str:
     return render_template(
@@ -49,6 +50,7 @@ def folder(id: int) -> str:
 
 
 @blueprint.post("/folders/<int:id>")
+@require_viewable("folder.{id}", hide=True)
 @require_permission("doc.edit", "folder.{id}", hide=True)
 def add(id: int) -> ResponseReturnValue:
     """A new row needs no edit of the policy: its columns say where it is and whose."""
@@ -68,6 +70,7 @@ def doc(id: int) -> str:
 
 
 @blueprint.post("/docs/<int:id>")
+@require_viewable("doc.{id}", hide=True)
 @require_permission("doc.edit", "doc.{id}", hide=True)
 def save(id: int) -> ResponseReturnValue:
     doc = acl.get_or_404(Doc, id)
@@ -77,6 +80,7 @@ def save(id: int) -> ResponseReturnValue:
 
 
 @blueprint.post("/docs/<int:id>/delete")
+@require_viewable("doc.{id}", hide=True)
 @require_permission("core.admin", "doc.{id}", hide=True)
 def delete(id: int) -> ResponseReturnValue:
     doc = acl.get_or_404(Doc, id)

@@ -5,7 +5,9 @@ import shutil
 
 import pytest
 
+from demo_app.access import acl
 from demo_app.models import db
+from flask_assetacl import SYSTEM
 from tests.demo.people import IDS, browse, forge, stored
 from tests.support.apps import client_for
 
@@ -110,6 +112,20 @@ def test_a_token_that_writes_does_no_more_than_its_holder(app):
     assert client.put("/api/docs/3", json={"text": "new \ud800"}).json["text"] == "new ?"
     assert [client.put(f"/api/docs/{id}", json=DOC).status_code for id in (4, 5)] == [404, 404]
     assert client.put("/api/docs/1", json=[]).status_code == 400
+    nested = client.put("/api/docs/1", data="[" * 100_000, content_type="application/json")
+    assert nested.status_code == 400
+
+
+def test_a_level_on_a_folder_closes_it_to_its_writers_too(app):
+    client = api(app, OSCAR, "write")
+    with app.app_context(), acl.edit(by=SYSTEM) as tx:
+        tx.set_level("folder.1", "Special")
+    before = stored(app)
+    assert browse(app, OSCAR, "/workspace/folders/1").status == 404
+    assert client.put("/api/docs/1", json=DOC).status_code == 404
+    for path in ("folders/1", "docs/1", "docs/1/delete"):
+        forge(app, OSCAR, f"/workspace/{path}", DOC)
+    assert stored(app) == before
 
 
 def test_the_api_takes_no_cookie_and_no_token_that_is_replaced_or_whose_account_is_gone(app):
