@@ -186,6 +186,7 @@ class AssetACL:
         """Drop an object's rules, and a team's members and rules. Call it when deleting the row."""
         with self.edit(by=by, within=within) as tx:
             tx._forget(obj)
+        self.refresh()
 
     def _state(self) -> AppState:
         if has_app_context():

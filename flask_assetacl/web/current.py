@@ -11,7 +11,7 @@ from werkzeug.local import LocalProxy
 
 from ..core.checking.checker import Checker
 from ..core.checking.identity import Identity, checker_of
-from ..core.checking.locating import Rows
+from ..core.checking.locating import RequestRows
 from ..core.checking.trails import Trails
 from ..core.editing.store import latest_edit
 from ..core.model.errors import UsageError, brief
@@ -40,7 +40,7 @@ class RequestCache:
     def __init__(self, state: AppState) -> None:
         self.state = state
         self.identities: dict[object, Identity] = {}
-        self.rows: Rows = {}
+        self.rows = RequestRows()
         self.trails: Trails = {}
 
     def identity(self, user_id: str | None, groups: tuple[str, ...] = ()) -> Identity:

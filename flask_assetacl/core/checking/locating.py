@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from ..model import limits
 from ..model.names import ROOT
 from ..model.records import Model
@@ -12,6 +14,21 @@ from .resources import Resource
 
 # The objects that one request or edit has loaded by name. None is a container that was not found.
 Rows = dict[str, object]
+
+_NOT_LOADED = object()
+
+
+class RequestRows(Rows):
+    """Forgets a row that has left its table, since the next one may be given its key."""
+
+    __slots__ = ()
+
+    def get(self, name: str, default: Any = None) -> Any:
+        state = getattr(row := super().get(name, default), "_sa_instance_state", None)
+        if state is None or not (state.key is None or state.was_deleted):
+            return row
+        del self[name]
+        return default
 
 
 class ExactName(str):
@@ -116,9 +133,7 @@ def _walk_up(
 def container_named(
     resources: Resources, named: Resource, name: str, rows: Rows | None
 ) -> Link | None:
-    if rows is not None and name in rows:
-        row = rows[name]
-    else:
+    if rows is None or (row := rows.get(name, _NOT_LOADED)) is _NOT_LOADED:
         row = named.load(name[len(named.prefix) :])
         if rows is not None:
             rows[name] = row

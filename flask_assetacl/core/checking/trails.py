@@ -48,7 +48,11 @@ class Trail:
     def is_current(self) -> bool:
         try:
             for state, row, read, values in self._readings:
-                if (state is not None and (state.modified or state.parents)) or read(row) != values:
+                if state is not None and (
+                    state.modified or state.parents or state.key is None or state.was_deleted
+                ):
+                    return False
+                if read(row) != values:
                     return False
         except KeyError:
             # SQLAlchemy has expired the row.

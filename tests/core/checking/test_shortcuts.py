@@ -119,6 +119,9 @@ def draw_row(rng, cls, key, keys):
     for name, value in values.items():
         is_loaded = hasattr(cls, "__table__")
         (orm.attributes.set_committed_value if is_loaded else setattr)(row, name, value)
+    if is_loaded:
+        row.number = 1
+        orm.make_transient_to_detached(row)
     return row
 
 

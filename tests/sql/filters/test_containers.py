@@ -304,3 +304,30 @@ def test_a_filter_as_loader_criteria_follows_an_alias(session, acl):
     criteria = orm.with_loader_criteria(Project, mine, include_aliases=True)
     found = session.scalars(sa.select(orm.aliased(Project)).options(criteria))
     assert sorted(project.id for project in found) == [1, 3]
+
+
+@pytest.mark.parametrize("is_asked_between", [False, True])
+@pytest.mark.parametrize("way", ["deleted", "rolled back"])
+def test_a_container_that_is_gone_decides_nothing_more_in_its_request(
+    session, way, is_asked_between
+):
+    session.commit()
+    app = tracker_app(session)
+    with app.test_request_context():
+        session.add(project := Project(id=1, org_id=1, owner_id=4))
+        session.flush()
+        task, who = Task(id=1, project_id=1), app.acl.identity(STRANGER)
+        assert who.can("core.edit", task)
+        assert who.can("core.edit", "project.1")
+        if way == "deleted":
+            session.delete(project)
+            session.commit()
+        else:
+            session.rollback()
+        if is_asked_between:
+            assert not who.can("core.edit", task)
+        session.add(Project(id=1, org_id=2, owner_id=5))
+        session.commit()
+        assert not who.can("core.edit", task)
+        assert not who.can("core.edit", "project.1")
+        assert app.acl.identity(5).can("core.edit", task)
