@@ -3,6 +3,7 @@
 import logging
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 import pytest
 import sqlalchemy as sa
@@ -73,13 +74,25 @@ def test_a_pool_of_one_connection_sees_a_revocation(engine, new_engine, pool):
         assert connection.execute(notes.select()).all() == [(1,)]
 
 
+@pytest.fixture
+def pg8000_streams():
+    """pg8000 leaves a dead connection's stream open, and collecting it would fail a later test."""
+    streams = []
+    yield streams
+    for stream in streams:
+        with suppress(OSError):
+            stream.close()
+
+
 @pytest.mark.parametrize("level", ["READ COMMITTED", "REPEATABLE READ"])
 @pytest.mark.parametrize("driver", ["postgresql+psycopg", "postgresql+pg8000", "mysql+pymysql"])
-def test_checks_and_edits_outlive_dropped_connections(new_engine, driver, level):
+def test_checks_and_edits_outlive_dropped_connections(new_engine, pg8000_streams, driver, level):
     is_postgresql = driver.startswith("postgresql")
     direct = new_engine("postgresql" if is_postgresql else "mariadb")
     pytest.importorskip(driver.partition("+")[2], reason="install the integration extra")
     engine = sa.create_engine(direct.url.set(drivername=driver), isolation_level=level)
+    if driver.endswith("pg8000"):
+        sa.event.listen(engine, "connect", lambda made, _: pg8000_streams.append(made._sock))
     store = sql_store(engine, policy())
 
     def drop_connections():
