@@ -94,18 +94,19 @@ def _result_now(
 def gates_on_the_way(who: Principal, place: Location) -> list[Gate]:
     """List them from the top down."""
     gates = []
-    depths = {link.name: depth for depth, link in enumerate(place.chain)}
+    rows = place.inside or place
+    depths = {link.name: depth for depth, link in enumerate(rows.chain)}
     for name in explanation.path_of(who, place):
         if (level := who.index.model.assets.get(name, BARE).level) is not None:
             gates.append(Gate(name, level, who.holds_level(level)))
         if name in depths:
-            _, resource, row = place.chain[depths[name]]
+            _, resource, row = rows.chain[depths[name]]
             if resource.level is not None:
                 own = resource.level_of(row)
                 level = None if own is None else who.index.level_id(own)
                 gates.append(Gate(name, level, who.holds_level(level)))
             if not resource.is_published(row):
-                is_open = not place.is_hidden_draft(who, depths[name])
+                is_open = not rows.is_hidden_draft(who, depths[name])
                 gates.append(Gate(name, None, is_open, resource.drafts_for))
     return gates
 

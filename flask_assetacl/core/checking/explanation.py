@@ -18,10 +18,7 @@ _MOST_ENDS_TRIED = 10
 
 
 def path_of(who: Principal, place: Location) -> tuple[str, ...]:
-    if place.anchor is None:
-        return ()
-    rows = (link.name for link in place.chain if link.name is not None)
-    return (*rows, *who.index.model.ancestry(place.anchor))[::-1]
+    return place.path(who.index.model)
 
 
 def rules_along(
@@ -174,7 +171,8 @@ def view_refusal(who: Principal, place: Location) -> Decision:
     if place.anchor is None:
         return Decision(False, f"Denied: {place.problem}", asset=str(place.name))
     closed = place.closed_at(who)
-    link = next((each for each in place.chain if (each.name or place.name) == closed), None)
+    chain = (place.inside or place).chain
+    link = next((each for each in chain if (each.name or place.name) == closed), None)
     if closed is None:
         reason = f"Denied: This identity is limited, and {place.name!r} is outside its place."
     elif link is not None and passes_levels(who, link):

@@ -77,8 +77,10 @@ class Identity:
         if not isinstance(asset, str):
             if (answer := shortcut.answer(self._checker, asset, action, or_own)) is not None:
                 return answer
-        elif not (or_own or (resources.prefixes and asset.startswith(resources.prefixes))) and (
-            node := who.index.nodes.get(asset) or who.index.node(asset)
+        elif (
+            not (or_own or (resources.prefixes and asset.startswith(resources.prefixes)))
+            and (node := who.index.nodes.get(asset) or who.index.node(asset))
+            and not (resources.container_prefixes and node.is_below(resources.container_prefixes))
         ):
             if table := who.truth_tables.get(action):
                 reads, ones, spares, answers = table

@@ -33,7 +33,7 @@ class Node:
     The rules are in `packed` if the policy has a `Packing`, and else in `tables`.
     """
 
-    __slots__ = ("levels", "name", "packed", "parent", "tables")
+    __slots__ = ("_not_below", "levels", "name", "packed", "parent", "tables")
     packed: int
     tables: tuple[dict[str, int], ...]
     levels: frozenset[int]
@@ -41,6 +41,7 @@ class Node:
     def __init__(self, name: str, parent: Node | None, index: Index) -> None:
         self.name = name
         self.parent = parent
+        self._not_below: tuple[str, ...] = ()
         if parent is None:
             self.packed, self.tables, self.levels = 0, (), frozenset()
         else:
@@ -57,6 +58,16 @@ class Node:
             for (group, action), allowed in rules.items():
                 table[group] = table.get(group, 0) | index.bits[action, allowed]
             self.tables = (*tables, table)
+
+    def is_below(self, prefixes: tuple[str, ...]) -> bool:
+        """Say whether the name of an asset above starts with one of these. A no is remembered."""
+        if prefixes is not self._not_below:
+            node = self
+            while node.parent is not None:
+                if (node := node.parent).name.startswith(prefixes):
+                    return True
+            self._not_below = prefixes
+        return False
 
     def rules_key(self) -> tuple[int, int]:
         """Two nodes of one index with the same key have the same rules for every group."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import islice
 from typing import Any
 
 from ..model import limits
@@ -48,7 +49,7 @@ def locate(
     if resource := resource_named(model, resources, asset):
         return locate_key(model, resources, resource, asset[len(resource.prefix) :], rows)
     if model.in_tree(asset):
-        return Location(asset, asset)
+        return _locate_asset(model, resources, asset, rows)
     if asset in model.assets or any(asset in rules for rules in who.own_tables):
         # Falling back would skip the object's own denies.
         return Location(asset, None, f"{asset!r} is an object whose class is not declared here.")
@@ -58,8 +59,36 @@ def locate(
         and not asset.startswith(resources.prefixes)
     ):
         component = asset.partition(".")[0]
-        return Location(asset, component if model.in_tree(component) else ROOT)
+        fallback = component if model.in_tree(component) else ROOT
+        return _locate_asset(model, resources, fallback, rows)._replace(name=asset)
     return Location(asset, None, f"There is no asset {asset!r}.")
+
+
+def _locate_asset(model: Model, resources: Resources, name: str, rows: Rows | None) -> Location:
+    """Below a container, stored rules hold only while its row is where its asset is."""
+    if (above := container_above(model, resources, name)) is None:
+        return Location(name, name)
+    container, resource = above
+    inside = locate_key(model, resources, resource, container[len(resource.prefix) :], rows)
+    if inside.path(model) == tuple(model.ancestry(container))[::-1]:
+        return Location(name, name, inside=inside)
+    problem = f"{name!r} is below the asset {container!r}, whose row is missing or somewhere else."
+    return Location(name, None, f"{problem} Move that asset, or declare {name!r} as an object.")
+
+
+def container_above(model: Model, resources: Resources, name: str) -> tuple[str, Resource] | None:
+    """Find the nearest container's asset above an asset of the tree."""
+    if prefixes := resources.container_prefixes:
+        for above in islice(model.ancestry(name), 1, None):
+            resource = above.startswith(prefixes) and resource_named(model, resources, above)
+            if resource and resource.container:
+                return above, resource
+    return None
+
+
+def can_be_a_parent(model: Model, resources: Resources, name: str) -> bool:
+    """Below a container's asset, the way up would pass by that container's row."""
+    return model.in_tree(name) and container_above(model, resources, name) is None
 
 
 def resource_named(model: Model, resources: Resources, name: str) -> Resource | None:
@@ -116,7 +145,7 @@ def _walk_up(
         if parent.startswith(resources.container_prefixes):
             above = resource_named(model, resources, parent)
         if above is None or not above.container:
-            if model.in_tree(parent):
+            if can_be_a_parent(model, resources, parent):
                 return parent, ""
             return None, _unknown_parent(model, resources, name, parent)
         if len(chain) >= limits.ROWS_ON_THE_WAY:
@@ -146,6 +175,11 @@ def container_named(
 
 
 def _unknown_parent(model: Model, resources: Resources, name: str, parent: str) -> str:
+    if model.in_tree(parent):
+        return (
+            f"The parent of {name!r}, {parent!r}, is an asset below a container. "
+            "Declare its class with container=True too."
+        )
     problem = f"The parent of {name!r}, {parent!r}, is unknown."
     if resource := resource_named(model, resources, parent):
         problem += f" To inherit from its row, declare {resource.cls.__name__} with container=True."

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ..model.errors import UsageError
 from ..model.names import OWN
+from ..model.records import Model
 from .decision import decide
 from .principal import Principal
 from .resources import Resource
@@ -23,6 +24,7 @@ class Location(NamedTuple):
     """`anchor` is the asset of the tree whose rules apply; with none, `problem` says why.
 
     `chain` holds the object and then its containers. Their rules count on top of the anchor's.
+    `inside` is the container above a plain asset. Its rows can hide the asset, and allow nothing.
     """
 
     name: str
@@ -31,6 +33,7 @@ class Location(NamedTuple):
     resource: Resource | None = None
     row: object = None
     chain: tuple[Link, ...] = ()
+    inside: Location | None = None
 
     @property
     def is_missing_object(self) -> bool:
@@ -39,6 +42,12 @@ class Location(NamedTuple):
     @property
     def has_own_rules(self) -> bool:
         return bool(self.chain) and self.chain[0].name is not None
+
+    def path(self, model: Model) -> tuple[str, ...]:
+        if self.anchor is None:
+            return ()
+        rows = (link.name for link in self.chain if link.name is not None)
+        return (*rows, *model.ancestry(self.anchor))[::-1]
 
     def held(self, who: Principal) -> int | None:
         if self.anchor is None or (held := who.held(self.anchor)) is None:
@@ -77,6 +86,9 @@ class Location(NamedTuple):
             return False
         if who.scope is not None and not who.scope.contains(self.held(who)):
             return False
+        return (self.inside or self).has_open_rows(who)
+
+    def has_open_rows(self, who: Principal) -> bool:
         for depth, link in enumerate(self.chain):
             if not passes_levels(who, link):
                 return False
@@ -88,6 +100,8 @@ class Location(NamedTuple):
         """Name the highest asset or row whose level, or whose being a draft, hides this."""
         if self.anchor is None or who.is_super_user:
             return None
+        if self.inside is not None and (closed := self.inside.closed_at(who)):
+            return closed
         for name in () if who.is_above_rules else [*who.index.model.ancestry(self.anchor)][::-1]:
             if not who.passes_own_gate(name):
                 return name

@@ -59,6 +59,8 @@ def answer(checker: Checker, asked: Any, action: str, or_own: bool) -> bool | No
         trail = None
         if (node := index.nodes.get(above) or index.node(above)) is None:
             return None
+        if resources.container_prefixes and node.is_below(resources.container_prefixes):
+            return None
     else:
         if (trails := checker.trails) is None or checker.rows is None:
             return None

@@ -52,7 +52,7 @@ class _Search:
             if is_lifted and not self._is_deleted(name):
                 yield f"this would lift the level that closes {name!r} to you"
         for move in self.moves:
-            if not before.passes_gates(move.old) and after.passes_gates(move.new):
+            if not self._views(before, move.old) and self._views(after, move.new):
                 yield f"this would let you view {move.name!r}"
 
     def for_actions(self) -> Iterator[str]:
@@ -99,6 +99,11 @@ class _Search:
                 above = next(filter(old.in_tree, new.ancestry(name)))
                 if not rank.holds(before, ADMIN, above):
                     yield from self._gained(self.rules.in_tree(above, name), name)
+
+    def _views(self, who: Principal, name: str) -> bool:
+        if self.placing.is_object(name):
+            return who.passes_gates(name)
+        return locate(who, self.resources, ExactName(name), self.authority.rows).is_viewable(who)
 
     def _touched(self) -> set[str]:
         """Name the assets and rows whose own rules for this person may differ."""

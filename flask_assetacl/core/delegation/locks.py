@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from ..checking.locating import resource_named
 from ..checking.lookup import Selection
 from ..checking.principal import Principal
 from ..model.records import Entry, Model, Users
@@ -28,9 +29,15 @@ def shed(placing: Placing) -> Iterator[tuple[str, str]]:
                     found.add((id, action, record.until.get(Entry("asset", name, action))))
         return found
 
+    def row_may_lock(name: str) -> bool:
+        resource = resource_named(old, placing.authority.resources, name)
+        return bool(resource and resource.container and (resource.level or resource.published))
+
     for move in placing.moves:
         was, now = set(old.ancestry(move.old)), set(new.ancestry(move.new))
         if left := sorted(was - now):
+            if not placing.is_object(move.name):
+                yield from ((move.name, name) for name in left if row_may_lock(name))
             stored = draft.transaction.users(Selection("asset", left))
             if carried := {name: own for name in left if (own := locks(old, stored, name))}:
                 edited = draft.users(Selection("asset", now))

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from ...core.checking.checker import Checker
 from ...core.checking.decision import decide
 from ...core.checking.keys import plain, text_of
-from ...core.checking.locating import is_taken
+from ...core.checking.locating import can_be_a_parent, is_taken
 from ...core.model.names import OWN
 from .columns import Column
 from .comparisons import Lists
@@ -57,6 +57,7 @@ class Planner:
         self.lists = Lists()
         self._who = checker.who
         self._index = checker.who.index
+        self._resources = checker.resources
         self._needs = 0 if checker.who.scope is None else checker.who.scope.needs
         self._held = cache(checker.who.held)
         # A way for each place that the identity is limited to. It is open at and below the place.
@@ -196,7 +197,8 @@ class Planner:
         return all_of(has_grant, negated(own.blocked))
 
     def _parents(self, link: Link) -> list[tuple[str, object]]:
-        return self._once(("parents", link), self._stored_parents, link)
+        key = "parents", link, self._resources.container_prefixes
+        return self._once(key, self._stored_parents, link)
 
     def _under(self, link: Link, values: list[object]) -> Test:
         matches = bool(values) if link.column is None else self._among(link.column, values)
@@ -238,6 +240,7 @@ class Planner:
             names: Iterable[str] = (name for name in taken if name.startswith(start))
         else:
             names = self._in_tree(start)
+        names = (n for n in names if can_be_a_parent(self._index.model, self._resources, n))
         if column is None:
             return [(start, None)] if start in names else []
         return [
