@@ -1,5 +1,6 @@
-"""Programs rely on every line of public.txt. A release may add names and optional arguments."""
+"""Programs rely on every line of each public.txt. A release may add names and options."""
 
+import ast
 import dataclasses
 import importlib
 import inspect
@@ -7,6 +8,7 @@ import re
 from pathlib import Path
 
 import click
+import pytest
 
 import flask_assetacl
 from flask_assetacl import admin, require_login, sharing
@@ -18,6 +20,7 @@ from flask_assetacl.web.menu import MenuEntry
 from tests.support.apps import make_app
 from tests.support.manual import PROJECT
 
+PINNED = sorted(Path(__file__).parent.glob("*/public.txt"))
 MODULES = ("", ".admin", ".flask_admin", ".joomla", ".sharing", ".sites", ".sql", ".testing")
 ONLY_RECEIVED = {
     "Change",
@@ -85,8 +88,54 @@ def surface():
     return [*python_names(), *command_lines("flask acl", commands), *sorted(routes())]
 
 
-def test_the_public_names_and_signatures_are_the_pinned_ones():
-    assert surface() == Path(__file__).with_name("public.txt").read_text().splitlines()
+def parameters(line):
+    """Return the positional and the keyword-only parameters, each with its default."""
+    text = re.sub("<[^>]*>", "...", line[line.index("(") :])
+    given = ast.parse(f"def f{text}: pass").body[0].args
+    names = [*(("/", a.arg) for a in given.posonlyargs), *(a.arg for a in given.args)]
+    defaults = [None] * (len(names) - len(given.defaults)) + [*map(ast.unparse, given.defaults)]
+    keywords = zip(given.kwonlyargs, given.kw_defaults, strict=True)
+    named = {a.arg: default and ast.unparse(default) for a, default in keywords}
+    named |= {star: "..." for star, a in (("*", given.vararg), ("**", given.kwarg)) if a}
+    return list(zip(names, defaults, strict=True)), named
+
+
+def serves(new, old):
+    """Say whether all that used the `old` line works with the `new` one."""
+    if old.startswith("flask acl "):
+        return f"{new} ".startswith(f"{old} ")
+    if "(" not in old or not new.startswith(old[: old.index("(") + 1]):
+        return new == old
+    (positional, named), (old_positional, old_named) = parameters(new), parameters(old)
+    added = [*positional[len(old_positional) :], *(named.items() - old_named.items())]
+    return (
+        positional[: len(old_positional)] == old_positional
+        and named.items() >= old_named.items()
+        and all(default is not None for _, default in added)
+    )
+
+
+@pytest.mark.parametrize(
+    ("new", "works"),
+    [
+        ("f(a, b=1, *, c=2)", True),
+        ("f(a, b=1, d=3, *, c=2, e=4)", True),
+        ("f(a, b=1, *, c=2, e)", False),
+        ("f(a, d=3, b=1, *, c=2)", False),
+        ("f(a, b=2, *, c=2)", False),
+        ("f(a, b=1)", False),
+        ("g(a, b=1, *, c=2)", False),
+    ],
+)
+def test_a_signature_may_only_gain_optional_arguments(new, works):
+    assert serves(new, "f(a, b=1, *, c=2)") is works
+
+
+@pytest.mark.parametrize("pinned", PINNED, ids=lambda path: path.parent.name)
+def test_all_that_a_release_offered_is_still_there(pinned):
+    offered = surface()
+    lines = pinned.read_text().splitlines()
+    assert [old for old in lines if not any(serves(new, old) for new in offered)] == []
 
 
 def test_the_manual_mentions_every_public_name():
