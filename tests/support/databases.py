@@ -11,7 +11,7 @@ import sqlalchemy as sa
 from flask_assetacl import SYSTEM
 from flask_assetacl.sql import SQLStore
 
-SERVERS = ("postgresql", "mariadb")
+SERVERS = ("postgresql", "mariadb", "mysql")
 KINDS = ("sqlite", *SERVERS)
 
 
