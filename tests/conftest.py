@@ -9,13 +9,18 @@ from hypothesis import HealthCheck, settings
 
 from flask_assetacl import SYSTEM, MemoryStore
 from flask_assetacl.sql import SQLStore
-from tests.support import databases
+from tests.support import databases, effort
 from tests.support.manual import run_page
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck
 )
 settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    if not (effort.SLOW or config.option.markexpr):
+        config.option.markexpr = "not slow"
 
 
 @pytest.hookimpl(wrapper=True)
