@@ -11,6 +11,7 @@ from .core.model.verdict import Decision
 from .extension import AssetACL
 from .web.base_guard import public
 from .web.current import current_identity
+from .web.denial import safe_next_url
 from .web.guards import (
     require_login,
     require_permission,
@@ -18,9 +19,8 @@ from .web.guards import (
     require_view_level,
     require_viewable,
 )
-from .web.links import can_access
 from .web.menu import Menu, MenuItem
-from .web.next_url import safe_next_url
+from .web.routes import can_access
 from .web.signals import access_denied, policy_changed
 
 __all__ = [

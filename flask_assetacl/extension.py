@@ -25,9 +25,8 @@ from .core.model.errors import AccessDenied, UsageError, brief
 from .core.model.names import ROOT, UserId, user_key
 from .web import denial
 from .web.current import current_identity, request_cache
-from .web.first_check import first_check_for
-from .web.links import can_access
-from .web.sockets import prepare_for_event
+from .web.hooks import first_check_for, prepare_for_event
+from .web.routes import can_access
 from .web.state import EXTENSION, AppState, Loaders, get_app, state_of
 
 T = TypeVar("T")

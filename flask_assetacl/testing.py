@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from flask import Flask, g, request, request_started, request_tearing_down
+from flask import Flask, request, request_started, request_tearing_down
 from flask.testing import FlaskClient
 from flask_login import UserMixin
 
@@ -14,7 +14,8 @@ from .core.model.errors import UsageError
 from .core.model.names import UserId, user_key
 from .web.audit import routed, served_methods
 from .web.current import CACHE, get_request, request_cache
-from .web.links import link_to
+from .web.framework import loaded_login_user, set_login_user
+from .web.routes import destination_of
 
 __all__ = ["access_table", "as_groups", "as_guest", "as_user"]
 
@@ -71,7 +72,7 @@ def access_table(clients: Mapping[str, FlaskClient], /, **view_args: Any) -> dic
                 given.update(rule.defaults or {})
                 for method in () if route.is_static else served_methods(rule):
                     admitted = table.setdefault(f"{method} {rule.rule}", [])
-                    if link_to(app, rule.endpoint, method, given).is_open(app, identity):
+                    if destination_of(app, rule.endpoint, method, given).admits(identity):
                         admitted.append(label)
     return table
 
@@ -115,14 +116,14 @@ def _log_in(app: Flask, person: _Person) -> Any:
         cache = request_cache()
         cache.user, cache.user_id, cache.given_groups = user, user.id, person.groups
     if user is not None:
-        g._login_user = user
+        set_login_user(user)
     return given if isinstance(given, Identity) else user
 
 
 def _end_request(app: Flask, **extra: Any) -> None:
     """Flask tears a request down before its stream runs, and the stream may still make checks."""
     cache = vars(get_request()).get(CACHE)
-    user = g.get("_login_user")
+    user = loaded_login_user()
     if _ENVIRON_KEY in request.environ and cache and user and cache.user_loader() is None:
         cache.test_loader = lambda: user
     _forget_login(app)
@@ -131,4 +132,4 @@ def _end_request(app: Flask, **extra: Any) -> None:
 def _forget_login(app: Flask) -> None:
     """Flask-Login keeps its user on `g`, which outlives the request in a shared app context."""
     if _ENVIRON_KEY in request.environ:
-        g.pop("_login_user", None)
+        set_login_user(None)

@@ -12,7 +12,7 @@ from ..core.model.errors import UsageError
 from ..pages.blueprints import new_blueprint
 from ..pages.language import later
 from ..web.guards import StatusGuard
-from ..web.links import can_access
+from ..web.routes import can_access
 from . import assets, editor, groups, levels, log, rights, sites, users, why
 from .directory import DIRECTORY, Directory, SearchObjects, SearchUsers, UserName
 

@@ -18,8 +18,6 @@ from werkzeug.exceptions import NotFound
 from ..core.model.errors import AccessDenied, UsageError
 from ..web.base_guard import Guard
 from ..web.current import get_request, request_identity
-from ..web.links import Link
-from ..web.state import get_app
 from . import related, saving
 from .rights import Rights
 
@@ -48,7 +46,7 @@ class GuardMixin:
         return blueprint
 
     def is_accessible(self) -> bool:
-        is_open = Link((self.guard,), {}, False).is_open(get_app(), request_identity())
+        is_open = self.guard._admits(request_identity(), {})
         return is_open and bool(super().is_accessible())  # type: ignore[misc]
 
 

@@ -18,8 +18,8 @@ from ..core.drafts.draft import Result
 from ..core.editing.edit import Edit
 from ..core.editing.store import actor_of
 from ..core.model.errors import AccessDenied, PolicyError
-from ..web import denial
 from ..web.current import request_identity
+from ..web.signals import report
 from ..web.state import get_app, state_of
 from .language import t
 from .refusals import Mistake, translated
@@ -121,7 +121,7 @@ def form_page(
     except PolicyError as mistake:
         error, status = translated(str(mistake)), 400
     except AccessDenied as refusal:
-        denial.report(get_app(), request_identity(), refusal)
+        report(get_app(), request_identity(), refusal)
         error, status = translated(refusal.decision.reason.removeprefix("Denied: ")), 403
         if refusal.decision.action is not None:
             # That reason would quote rules on assets that are not theirs to see.

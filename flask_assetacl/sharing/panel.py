@@ -15,8 +15,8 @@ from ..core.model.errors import AccessDenied, brief
 from ..pages.forms import PAGE_SIZE, Page, form_page, render, save, start
 from ..pages.language import t
 from ..pages.refusals import WIDENING, Mistake
-from ..web import denial
-from ..web.next_url import is_on_this_site, local_part
+from ..web.denial import is_on_this_site, local_part
+from ..web.signals import report
 from ..web.state import get_app
 from .directory import MOST_FOUND, Candidate
 from .visit import Visit
@@ -92,7 +92,7 @@ class Panel(ABC):
             save(self.visit, change)
         except AccessDenied as refusal:
             # Its reason may name what belongs to others.
-            denial.report(get_app(), self.visit.identity, refusal)
+            report(get_app(), self.visit.identity, refusal)
             if WIDENING in refusal.decision.reason:
                 raise Mistake(t("Nobody may widen their own access."), 403) from None
             raise Mistake(t("You do not have the right to make this change."), 403) from None

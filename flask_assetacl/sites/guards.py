@@ -8,8 +8,8 @@ from typing import Any
 from ..core.checking.identity import Identity
 from ..core.checking.templates import NameTemplate
 from ..core.model.errors import AccessDenied
-from ..web.arguments import Computed, Values
-from ..web.base_guard import Guard
+from ..web.base_guard import Guard, Values
+from ..web.guards import Computed
 from . import checks
 from .vocabulary import SiteId, action_of
 

@@ -14,10 +14,11 @@ from ..core.checking.lookup import EVERYONE
 from ..core.model.errors import suggest
 from ..core.model.names import ADMIN, OWN
 from .base_guard import Guard
+from .contrib.sockets import events_of
+from .contrib.tokens import authenticator_among
+from .framework import has_automatic_options
 from .routes import Route, route_of
-from .sockets import events_of
 from .state import state_of
-from .tokens import authenticator_among
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class AuditRow:
 def served_methods(rule: Rule) -> list[str]:
     """List the methods that reach the view, without a HEAD that only mirrors GET."""
     methods = set(rule.methods or ("GET",))
-    if getattr(rule, "provide_automatic_options", False):
+    if has_automatic_options(rule):
         methods.discard("OPTIONS")
     return sorted(methods - {"HEAD"} if "GET" in methods else methods)
 

@@ -5,19 +5,21 @@ from __future__ import annotations
 import functools
 import inspect
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
+from types import FunctionType, MethodType
 from typing import Any, TypeVar, cast
 from weakref import WeakKeyDictionary
 
 from flask import Blueprint
 from flask.views import View
+from werkzeug.exceptions import HTTPException
 
 from ..core.checking.identity import Identity
 from ..core.model.errors import AccessDenied, UsageError, brief
-from .arguments import Values, missing_argument
 from .current import get_request, request_identity
-from .layers import layers_of, positional_names
+from .framework import has_automatic_options
+from .state import get_app
 
 # Attributes, so that functools.wraps carries them out through other decorators.
 GUARDS = "_assetacl_guards"
@@ -29,6 +31,7 @@ GUEST_RESPONSES = ("redirect", "forbid")
 # A route that serves one of these directly was registered before its guard was applied.
 _wrapped_by_guard: WeakKeyDictionary[Callable[..., Any], Guard] = WeakKeyDictionary()
 
+Values = Mapping[str, Any]
 ViewT = TypeVar("ViewT", bound=Callable[..., Any])
 MarkedT = TypeVar("MarkedT")
 
@@ -87,6 +90,18 @@ class Guard(ABC):
     def _mismatches(self, identity: Identity) -> Iterator[str]:
         """Describe what this guard names and the policy lacks."""
         return iter(())
+
+    def _admits(self, identity: Identity, values: Values) -> bool:
+        """Answer for a menu, with no request to refuse."""
+        try:
+            return self._allows(identity, self._target(identity, values))
+        except (HTTPException, AccessDenied):
+            return False
+        except PolicyMismatch:
+            # In production, a level that someone renamed must not take down every page's menu.
+            if get_app().debug or get_app().testing:
+                raise
+            return False
 
     def _enforce(self, values: Values) -> None:
         identity = request_identity()
@@ -162,6 +177,43 @@ def guard_above(view: Callable[..., Any]) -> Guard | None:
     return None
 
 
+def positional_names(view: Callable[..., Any]) -> list[str]:
+    try:
+        parameters = inspect.signature(view).parameters.values()
+    except ValueError:
+        return []
+    return [p.name for p in parameters if p.kind in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD)]
+
+
+def layers_of(view: Callable[..., Any]) -> list[Callable[..., Any]]:
+    """List a function and those that it wraps."""
+    layers = [view]
+    for layer in layers:
+        inner: list[Any] = []
+        if hasattr(layer, "__wrapped__"):
+            inner.append(layer.__wrapped__)
+        elif inspect.isfunction(layer) and layer.__code__.co_flags & inspect.CO_VARKEYWORDS:
+            # A decorator that leaves out functools.wraps still holds the view in its closure.
+            for cell in layer.__closure__ or ():
+                with suppress(ValueError):
+                    inner.append(cell.cell_contents)
+        functions = (each for each in inner if isinstance(each, FunctionType | MethodType))
+        layers += (each for each in functions if each not in layers)
+    return layers
+
+
+def library_of(function: object) -> str:
+    """Name the package that a function was written in. `functools.wraps` hides its module."""
+    module: str = getattr(function, "__globals__", {}).get("__name__", "")
+    return module.partition(".")[0]
+
+
+def missing_argument(guard: object, name: str, available: object, where: str) -> UsageError:
+    return UsageError(
+        f"{guard} on {where} needs the view argument {name!r}, but there is only {available}."
+    )
+
+
 def by_name(positional: list[str], args: tuple[Any, ...], kwargs: dict[str, Any]) -> Values:
     """One view may call another, and then its own URL is not what to check."""
     named = dict(zip(positional, args, strict=False))
@@ -170,7 +222,4 @@ def by_name(positional: list[str], args: tuple[Any, ...], kwargs: dict[str, Any]
 
 
 def is_automatic_options(request: Any) -> bool:
-    """Say whether Flask answers this request itself, without running the view."""
-    return request.method == "OPTIONS" and bool(
-        getattr(request.url_rule, "provide_automatic_options", False)
-    )
+    return request.method == "OPTIONS" and has_automatic_options(request.url_rule)

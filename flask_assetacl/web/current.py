@@ -16,10 +16,11 @@ from ..core.checking.trails import Trails
 from ..core.editing.store import latest_edit
 from ..core.model.errors import UsageError, brief
 from ..core.model.names import UserId, user_key
+from .framework import getter_of, unproxied
 from .state import AppState, UserLoader, get_app, state_of
 
-get_request = request._get_current_object  # type: ignore[attr-defined]
-_get_user = current_user._get_current_object
+get_request = getter_of(request)
+_get_user = getter_of(current_user)
 
 CACHE = "_assetacl"
 
@@ -98,9 +99,7 @@ class RequestCache:
             )
         self.is_in_loader = True
         try:
-            user: Any = loader()
-            while isinstance(user, LocalProxy):
-                user = user._get_current_object()
+            user = unproxied(loader())
         finally:
             self.is_in_loader = False
         if isinstance(user, Identity):
@@ -163,9 +162,7 @@ def request_identity() -> Identity:
 
 
 def identity_or_current(identity: Identity | None) -> Identity:
-    if identity is None:
-        return request_identity()
-    return identity._get_current_object() if isinstance(identity, LocalProxy) else identity
+    return request_identity() if identity is None else cast(Identity, unproxied(identity))
 
 
 current_identity = cast(Identity, LocalProxy(request_identity))

@@ -1,36 +1,34 @@
-"""Answering a request that was refused. No response tells why; the log and the signal do."""
+"""Answering a request that was refused, and coming back to it after the login."""
 
 from __future__ import annotations
 
-import inspect
-import logging
 import re
 from typing import Any
 from urllib.parse import parse_qsl, unquote, urlencode, urljoin, urlsplit
 
 from flask import Flask, Response, jsonify, request, session
-from flask.globals import app_ctx
 from flask_login import login_url, make_next_param, user_unauthorized
 from werkzeug.exceptions import Forbidden, HTTPException, NotFound, Unauthorized
 
-from ..core.checking.identity import Identity
 from ..core.model.errors import AccessDenied, UsageError
 from .base_guard import GUEST_RESPONSES
-from .current import is_socket_event, request_cache, request_identity
-from .next_url import is_on_this_site, local_part
-from .restful import is_for_the_api
-from .signals import access_denied
+from .contrib.restful import is_for_the_api
+from .current import request_cache, request_identity
+from .framework import call_dispatcher
+from .signals import FORBIDDEN, report
 from .state import get_app
 
 JSON_ONLY = "_assetacl_json_only"
-FORBIDDEN = "You do not have access to this."
+
+# Browsers drop tabs and line breaks from a URL, and read a backslash as a slash.
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
 
 
 def respond(denial: AccessDenied) -> Response:
     app: Flask = get_app()
     if request.method == "OPTIONS" and "Access-Control-Request-Method" in request.headers:
         # A preflight carries no credentials; the real request that follows is checked.
-        return app.make_response(_call(app, "make_default_options_response"))
+        return app.make_response(call_dispatcher(app, "make_default_options_response"))
     identity = request_identity()
     report(app, identity, denial)
 
@@ -73,22 +71,6 @@ def guest_response(app: Flask) -> str:
     return setting
 
 
-def report(app: Flask, identity: Identity, denial: AccessDenied) -> None:
-    decision = denial.decision
-    who = "a guest" if identity.is_guest else f"user {identity.user_id!r}"
-    reason = decision.reason
-    if app.debug and decision.path:
-        reason += f" Assets: {' > '.join(map(repr, decision.path))}."
-    level = logging.WARNING if app.debug else logging.INFO
-    # An app may raise AccessDenied with a user's text in it.
-    reason = reason if reason.isprintable() else repr(reason)
-    what = f"{request.method} {request.path!r}"
-    if is_socket_event(request):
-        what = f"the event {request.event['message']!r}"  # type: ignore[attr-defined]
-    app.logger.log(level, "Refused %s for %s. %s", what, who, reason)
-    access_denied.send(app, _async_wrapper=app.ensure_sync, identity=identity, decision=decision)
-
-
 def _wants_json(app: Flask) -> bool:
     return (
         request.is_json
@@ -99,16 +81,9 @@ def _wants_json(app: Flask) -> bool:
     )
 
 
-def _call(app: Flask, method: str, *arguments: object) -> Any:
-    """From Flask 3.2, the methods that dispatch a request take its context first."""
-    if "ctx" in inspect.signature(getattr(Flask, method)).parameters:
-        arguments = (app_ctx._get_current_object(), *arguments)  # type: ignore[attr-defined]
-    return getattr(app, method)(*arguments)
-
-
 def _handle(app: Flask, error: HTTPException) -> Any:
     method = "handle_user_exception" if is_for_the_api(app, error) else "handle_http_exception"
-    return _call(app, method, error)
+    return call_dispatcher(app, method, error)
 
 
 def _through_handler(app: Flask, error: HTTPException) -> Response:
@@ -183,3 +158,23 @@ def _set_next(app: Flask, response: Response, target: str | None) -> None:
     query += [] if target is None else [("next", target)]
     response.location = location._replace(query=urlencode(query)).geturl()
     response.data = b""
+
+
+def safe_next_url(fallback: str) -> str:
+    """Return the request's `next` if it stays on this site, else `fallback`."""
+    target = request.args.get("next") or request.form.get("next")
+    if not target and get_app().config.get("USE_SESSION_FOR_NEXT"):
+        target = session.get("next") if request.method == "GET" else session.pop("next", None)
+    return target if isinstance(target, str) and is_on_this_site(target) else fallback
+
+
+def is_on_this_site(url: str) -> bool:
+    """Accept only the two plain spellings: "/path", and this very origin followed by one."""
+    path = re.split("[?#]", url.removeprefix(f"{request.scheme}://{request.host}"), maxsplit=1)[0]
+    return (
+        path.startswith("/") and "//" not in path and "\\" not in path and not _CONTROL.search(url)
+    )
+
+
+def local_part(url: str) -> str:
+    return urlsplit(url)._replace(scheme="", netloc="").geturl()

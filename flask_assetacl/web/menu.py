@@ -12,10 +12,10 @@ from flask import Blueprint, Flask
 
 from ..core.checking.identity import Identity
 from ..core.model.errors import UsageError, brief, suggest
-from .arguments import Values
+from .base_guard import Values
 from .current import get_request, request_identity
 from .guards import require_view_level
-from .links import Link, is_fixed, link_to
+from .routes import Destination, destination_of, is_fixed
 from .state import get_app
 
 
@@ -118,22 +118,20 @@ class _Node:
         self.endpoint = item.endpoint
         if item.endpoint is not None and item.endpoint.startswith("."):
             self.endpoint = (blueprint + item.endpoint).removeprefix(".")
-        self.level = None
-        if item.view_level is not None:
-            self.level = Link((require_view_level(item.view_level),), {}, False)
+        self.level = None if item.view_level is None else require_view_level(item.view_level)
         self.may_hide = item.guests_only or self.level is not None or item.when is not None
-        self.fixed: tuple[Link, Values] | None = None
+        self.fixed: tuple[Destination, Values] | None = None
         if self.endpoint is not None and not callable(item.args) and is_fixed(app, self.endpoint):
-            self.fixed = self.link(app, self.endpoint)
+            self.fixed = self.destination(app, self.endpoint)
 
-    def link(self, app: Flask, endpoint: str) -> tuple[Link, Values]:
+    def destination(self, app: Flask, endpoint: str) -> tuple[Destination, Values]:
         args = self.item.args() if callable(self.item.args) else dict(self.item.args or {})
-        return link_to(app, endpoint, "GET", args), args
+        return destination_of(app, endpoint, "GET", args), args
 
-    def is_hidden(self, app: Flask, identity: Identity) -> bool:
+    def is_hidden(self, identity: Identity) -> bool:
         return (
             (self.item.guests_only and not identity.is_guest)
-            or (self.level is not None and not self.level.is_open(app, identity))
+            or (self.level is not None and not self.level._admits(identity, {}))
             or (self.item.when is not None and not self.item.when())
         )
 
@@ -143,13 +141,13 @@ def _entries(
 ) -> list[MenuEntry]:
     entries = []
     for node in nodes:
-        if node.may_hide and node.is_hidden(app, identity):
+        if node.may_hide and node.is_hidden(identity):
             continue
         item, endpoint = node.item, node.endpoint
         url, active = item.url, False
         if endpoint is not None:
-            link, args = node.fixed or node.link(app, endpoint)
-            if not link.is_open(app, identity):
+            destination, args = node.fixed or node.destination(app, endpoint)
+            if not destination.admits(identity):
                 continue
             url = app.url_for(endpoint, **args)
             active = endpoint == here and _is_current(url, request)

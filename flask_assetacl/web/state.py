@@ -20,12 +20,11 @@ from ..core.editing.edit import Edit
 from ..core.editing.store import Store, actor_of
 from ..core.model.errors import UsageError, brief
 from ..core.model.names import UserId
-from .url_rules import blueprint_names, has_own_converter
+from .framework import blueprint_names, getter_of, has_own_converter
 
 EXTENSION = "assetacl"
 
-# The proxies' own getters, since each pass through a proxy costs as much as a check.
-get_app = current_app._get_current_object  # type: ignore[attr-defined]
+get_app = getter_of(current_app)
 
 
 UserLoader = Callable[[], object]

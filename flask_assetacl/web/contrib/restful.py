@@ -10,9 +10,8 @@ from typing import Any
 from flask import Flask, request
 from werkzeug.exceptions import HTTPException
 
-from ..core.model.errors import AccessDenied
-from .base_guard import Guard
-from .layers import layers_of, library_of
+from ...core.model.errors import AccessDenied
+from ..base_guard import Guard, layers_of, library_of
 
 _LIBRARIES = ("flask_restful", "flask_restx")
 

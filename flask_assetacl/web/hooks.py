@@ -1,19 +1,20 @@
-"""The check that every request passes first: is its route safe to serve at all?"""
+"""What runs before a request or a socket's event, so that nothing gets around its guards."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from typing import Any
 
-from flask import Flask, appcontext_pushed
+from flask import Flask, appcontext_pushed, has_request_context
 
 from ..core.model.errors import AccessDenied, UsageError
-from .base_guard import ORIGINAL_ARGUMENTS, is_automatic_options
-from .caching import keep_caches_from_the_refused
+from .base_guard import ORIGINAL_ARGUMENTS, Guard, guards_on, is_automatic_options, layers_of
+from .contrib.caching import keep_caches_from_the_refused
+from .contrib.restful import keep_denials_from_apis
+from .contrib.sockets import keep_denials_from_error_handlers
 from .current import get_request
-from .restful import keep_denials_from_apis
 from .routes import Route, route_of
-from .state import AppState
+from .state import EXTENSION, AppState, get_app
 
 
 def first_check_for(
@@ -24,7 +25,7 @@ def first_check_for(
     is_prepared = False
 
     def on_new_context(app: Flask, **extras: object) -> None:
-        state.prepare_for_event(app)
+        prepare_for_event(app)
 
     appcontext_pushed.connect(on_new_context, app)
 
@@ -33,7 +34,7 @@ def first_check_for(
         if not is_prepared:
             # Only now are the app's other extensions sure to be set up.
             keep_denials_from_apis(app)
-            keep_caches_from_the_refused(app)
+            keep_caches_from_the_refused(app, _guards_below)
             if "socketio" not in app.extensions:
                 # A signal with a receiver slows every request by a percent.
                 appcontext_pushed.disconnect(on_new_context)
@@ -57,6 +58,21 @@ def first_check_for(
             _refuse_if_unguarded(route)
 
     return first_check
+
+
+def prepare_for_event(app: Flask) -> None:
+    if "socketio" in app.extensions:
+        keep_caches_from_the_refused(app, _guards_below)
+        keep_denials_from_error_handlers(app)
+
+
+def _guards_below(function: Callable[..., Any]) -> list[Guard]:
+    guards = [guard for layer in layers_of(function) for guard in guards_on(layer)]
+    if has_request_context():
+        app, request = get_app(), get_request()
+        if EXTENSION in app.extensions and request.endpoint in app.view_functions:
+            guards += route_of(app, request.endpoint).guards_after(function, request.method)
+    return list(dict.fromkeys(guards))
 
 
 def _refuse_if_unguarded(route: Route) -> None:

@@ -6,16 +6,14 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from flask import Flask, has_request_context
+from flask import Flask
 
-from .base_guard import Guard, by_name, guards_on
-from .current import get_request
-from .layers import layers_of, positional_names
-from .routes import route_of
-from .state import EXTENSION, get_app
+from ..base_guard import Guard, by_name, positional_names
+
+GuardsBelow = Callable[[Callable[..., Any]], list[Guard]]
 
 
-def keep_caches_from_the_refused(app: Flask) -> None:
+def keep_caches_from_the_refused(app: Flask, guards_below: GuardsBelow) -> None:
     """Make each cache stand aside for a caller whom a guard below it would refuse.
 
     The guard then refuses in its own place, after any decorator between that authenticates.
@@ -24,11 +22,12 @@ def keep_caches_from_the_refused(app: Flask) -> None:
     for cache in caches if isinstance(caches, dict) else ():
         # Both `cached` and `memoize` ask this first, for their `unless=`.
         if hasattr(cache, "memoize") and "_bypass_cache" not in vars(cache):
-            cache._bypass_cache = partial(_bypass_cache, cache._bypass_cache)
+            cache._bypass_cache = partial(_bypass_cache, cache._bypass_cache, guards_below)
 
 
 def _bypass_cache(
     original: Callable[..., bool],
+    guards_below: GuardsBelow,
     unless: object,
     function: Callable[..., Any],
     /,
@@ -37,7 +36,7 @@ def _bypass_cache(
 ) -> bool:
     if original(unless, function, *args, **kwargs):
         return True
-    guards = _guards_below(function)
+    guards = guards_below(function)
     if not guards:
         return False
     values = by_name(positional_names(function), args, kwargs) if args else kwargs
@@ -48,12 +47,3 @@ def _bypass_cache(
         # Not lost: the guard raises it again when its turn comes.
         return True
     return False
-
-
-def _guards_below(function: Callable[..., Any]) -> list[Guard]:
-    guards = [guard for layer in layers_of(function) for guard in guards_on(layer)]
-    if has_request_context():
-        app, request = get_app(), get_request()
-        if EXTENSION in app.extensions and request.endpoint in app.view_functions:
-            guards += route_of(app, request.endpoint).guards_after(function, request.method)
-    return list(dict.fromkeys(guards))

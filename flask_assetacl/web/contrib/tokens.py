@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from .layers import layers_of, library_of
+from ..base_guard import layers_of, library_of
 
 _LIBRARIES = {"flask_httpauth": "Flask-HTTPAuth", "flask_jwt_extended": "Flask-JWT-Extended"}
 

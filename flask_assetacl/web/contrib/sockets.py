@@ -8,12 +8,11 @@ from typing import Any, NamedTuple
 
 from flask import Flask
 
-from ..core.model.errors import AccessDenied
-from .base_guard import Guard, guard_above, guards_on
-from .caching import keep_caches_from_the_refused
-from .current import CACHE, get_request, request_identity
-from .denial import FORBIDDEN, report
-from .state import get_app
+from ...core.model.errors import AccessDenied
+from ..base_guard import Guard, guard_above, guards_on
+from ..current import CACHE, get_request, request_identity
+from ..signals import FORBIDDEN, report
+from ..state import get_app
 
 
 class Event(NamedTuple):
@@ -48,16 +47,13 @@ def events_of(app: Flask) -> Iterator[Event]:
                 yield Event(namespace, name.removeprefix("on_"), handler)
 
 
-def prepare_for_event(app: Flask) -> None:
+def keep_denials_from_error_handlers(app: Flask) -> None:
     """Get ahead of the app's error handlers, whose answer of None would accept a connection.
 
     They may be registered at any time, so this runs for each new app context. An event in a
     context that is open already, as in a test, calls it at its first check.
     """
-    socketio = app.extensions.get("socketio")
-    if socketio is None:
-        return
-    keep_caches_from_the_refused(app)
+    socketio = app.extensions["socketio"]
     if not isinstance(socketio.default_exception_handler, _ErrorHandler):
         socketio.default_exception_handler = _ErrorHandler(socketio.default_exception_handler)
     for namespace, handler in list(socketio.exception_handlers.items()):
