@@ -26,7 +26,7 @@ def test_werkzeug_proxies(app):
 def test_werkzeug_converters(app):
     app.url_map.converters["own"] = type("Own", (BaseConverter,), {})
     route(app, "/<int:id>")
-    route(app, "/<own:id>")
+    app.add_url_rule("/<own:id>", "view")
     rules = list(app.url_map.iter_rules("view"))
     assert [framework.converters_of(rule)["id"].to_python("7") for rule in rules] == [7, "7"]
     assert [framework.has_own_converter(rule) for rule in rules] == [False, True]
