@@ -43,10 +43,11 @@ def set_role(
     for action in _ACTIONS:
         rights.to_change_a_personal_rule(tx._authority, action, name)
     user = tx._draft.user(id)
-    if user.at(tx._authority.moment).rules.get(name, {}).get(wanted or "") is False:
+    current = user.at(tx._authority.moment).rules_on(name)
+    if any(action == wanted and not rule.allowed for action, rule in current):
         raise _banned(USER_PREFIX + id, str(wanted), name)
-    current = user.rules.get(name, {})
-    _set(tx, USER_PREFIX + id, wanted, name, [a for a in _ACTIONS if current.get(a)], until)
+    held = [action for action, rule in user.rules_on(name) if rule.allowed and action in _ACTIONS]
+    _set(tx, USER_PREFIX + id, wanted, name, held, until)
 
 
 def set_group_role(tx: Edit, group: str, role: str | None, site_id: SiteId | AllSites) -> None:
@@ -104,7 +105,7 @@ def _set(
 ) -> None:
     # Only allows are cleared: taking a role away must not lift a deny.
     for action in held:
-        tx.inherit(subject, action, name)
+        tx._revoke(subject, action, name)
     if wanted is not None:
         tx.allow(subject, wanted, name, until=until)
 

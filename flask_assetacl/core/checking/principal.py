@@ -117,7 +117,7 @@ class Principal:
     def ends(self) -> list[datetime]:
         """List the moments still to come at which something of theirs ends."""
         records = (self.user, *self.teams.values())
-        return sorted({end for record in records for end in record.until.values()})
+        return sorted({end for record in records for end in record.ends()})
 
     def last_moments(self, path: Collection[str]) -> list[datetime]:
         """List, latest first, the last moment of each ended membership or rule on `path`."""
@@ -125,7 +125,8 @@ class Principal:
         ends = {
             end
             for record in (self.stored, *teams)
-            for entry, end in record.until.items()
+            for entry, first in record.until.items()
+            for end in (first, *(e.until for e in record.rules_of(entry) if e.until))
             if (entry.kind != "asset" or entry.target in path) and end.year > 1
         }
         return [end - dates.TICK for end in sorted(ends.difference(self.ends()), reverse=True)]

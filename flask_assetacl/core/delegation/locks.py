@@ -24,9 +24,11 @@ def shed(placing: Placing) -> Iterator[tuple[str, str]]:
         if level is not None and level not in open_to_all:
             found.add(level)
         for id, record in users.items():
-            for action, allowed in record.at(placing.authority.moment).rules.get(name, {}).items():
-                if not allowed:
-                    found.add((id, action, record.until.get(Entry("asset", name, action))))
+            current = record.at(placing.authority.moment)
+            for action in current.rules.get(name, ()):
+                effects = current.rules_of(Entry("asset", name, action))
+                if not all(effect.allowed for effect in effects):
+                    found.add((id, action, effects))
         return found
 
     def row_may_lock(name: str) -> bool:

@@ -44,10 +44,8 @@ def users_whose_rank_may_change(result: Result, authority: Authority) -> list[st
     assets = result.index.model.ranking_assets()
 
     def ranking(user: User) -> list[object]:
-        entries = [Entry("group", group) for group in sorted(user.groups)]
-        entries += (Entry("asset", n, a) for n in assets for a in sorted(user.rules.get(n, ())))
-        rules = [user.rules.get(name) for name in assets]
-        return [*rules, *((entry, user.until.get(entry)) for entry in entries)]
+        groups = {group: user.end_of(Entry("group", group)) for group in user.groups}
+        return [groups, *({*user.rules_on(name)} for name in assets)]
 
     stored = authority.draft.stored_users
     users = ((id, user) for id, user in result.users.items() if isinstance(id, str))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from datetime import datetime
 
 from ..checking import explanation, rank
@@ -12,7 +12,7 @@ from ..checking.lookup import Selection
 from ..model.errors import AccessDenied
 from ..model.layered import changed_keys
 from ..model.names import ADMIN, CREATE, DELETE, MANAGE, SITE_ADMIN, SITES
-from ..model.records import BARE, Entry
+from ..model.records import BARE, Effect, Entry
 from .authority import Authority
 
 
@@ -29,17 +29,17 @@ def to_change_a_personal_rule(authority: Authority, action: str, name: str) -> N
 
 
 def to_lift_a_personal_deny(
-    authority: Authority, user_id: str, entry: Entry, allowed: bool | None, until: datetime | None
+    authority: Authority, user_id: str, entry: Entry, new: Sequence[Effect]
 ) -> None:
-    """Whoever only gives roles may not remove a ban, replace it, or bring its end forward."""
-    if authority.who is None:
-        return
-    user = authority.draft.stored_user(user_id).at(authority.moment)
-    if user.rules.get(entry.target, {}).get(entry.action) is False:
-        end = user.until.get(entry)
-        lasts_as_long = until is None or (end is not None and until >= end)
-        if allowed is not False or not lasts_as_long:
-            authority.require(ADMIN, entry.target)
+    """Whoever only gives roles may not remove a ban, cover it, or bring its end forward."""
+    old, now = authority.draft.stored_user(user_id).rules_of(entry), authority.moment
+
+    def denies(effects: Sequence[Effect], moment: datetime) -> bool:
+        return not next((each.allowed for each in effects if each.outlasts(moment)), True)
+
+    moments = (max(now, each.until or now) for each in (*old, *new))
+    if any(denies(old, moment) and not denies(new, moment) for moment in (now, *moments)):
+        authority.require(ADMIN, entry.target)
 
 
 def to_remove_access(authority: Authority, user_id: str, top: str, entries: list[Entry]) -> None:

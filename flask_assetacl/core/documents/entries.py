@@ -1,4 +1,4 @@
-"""What format 2 adds to the lists: tables that name a team or carry a date, and retired names."""
+"""What later formats add: tables that name a team or carry a date, and retired names."""
 
 from collections.abc import Mapping
 from datetime import date, datetime
@@ -7,36 +7,44 @@ from typing import Any, NamedTuple
 from ..model import dates, names
 from ..model.errors import PolicyError, brief
 from ..model.records import Retired
-from .values import as_list, as_table, at
+from .values import as_flag, as_list, as_table, at
 
 _READ_NAME = {"group": names.group_name, "user": names.stored_user, "team": names.asset_name}
 _EXAMPLE_DATE = "2030-01-31T18:00:00Z"
 
 
 class Listed(NamedTuple):
-    """An item of a list. `kind` is "group", "user" or "team"."""
+    """An item of a list. `kind` is "group", "user" or "team".
+
+    `suspends_deny` marks a dated allow that counts before the same user's deny.
+    """
 
     kind: str
     name: str
     until: datetime | None = None
+    suspends_deny: bool = False
 
-    def spelled(self) -> str | dict[str, str]:
+    def spelled(self) -> str | dict[str, object]:
         """Spell it as format 1 does, wherever that can."""
         if self.until is not None:
-            return {self.kind: self.name, "until": dates.text_of(self.until)}
+            table = {self.kind: self.name, "until": dates.text_of(self.until)}
+            return {**table, "suspends_deny": True} if self.suspends_deny else {**table}
         if self.kind == "team":
             return {"team": self.name}
         return names.USER_PREFIX + self.name if self.kind == "user" else self.name
 
 
-def read_listed(table: Mapping[str, Any], kinds: tuple[str, ...]) -> Listed:
-    as_table(table, (*kinds, "until"), is_named=False)
+def read_listed(table: Mapping[str, Any], kinds: tuple[str, ...], *flags: str) -> Listed:
+    as_table(table, (*kinds, "until", *flags), is_named=False)
     named = [kind for kind in kinds if kind in table]
     if len(named) != 1:
         raise PolicyError(f"A table in this list has exactly one of the keys {', '.join(kinds)}.")
     (kind,) = named
     until = _read_date(table["until"]) if "until" in table else None
-    return Listed(kind, _READ_NAME[kind](table[kind]), until)
+    suspends_deny = as_flag("suspends_deny", table.get("suspends_deny", False))
+    if suspends_deny and (kind != "user" or until is None):
+        raise PolicyError("suspends_deny goes with the keys user and until.")
+    return Listed(kind, _READ_NAME[kind](table[kind]), until, suspends_deny)
 
 
 def _read_date(value: object) -> datetime | None:

@@ -2,7 +2,6 @@
 
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from datetime import datetime
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -14,6 +13,7 @@ from ..model.records import (
     NOTHING_RETIRED,
     Action,
     Asset,
+    Effect,
     Entry,
     GroupRules,
     Level,
@@ -27,7 +27,7 @@ from ..model.records import (
 from .entries import Listed, read_listed, read_retired
 from .values import Misplaced, as_flag, as_list, as_table, at, dotted, first_keys, key_path
 
-FORMATS = (1, 2)
+FORMATS = (1, 2, 3)
 
 _SECTIONS = ("format", "settings", "groups", "levels", "actions", "assets", "members", "retired")
 
@@ -40,7 +40,7 @@ def read(document: object) -> tuple[Model, dict[Subject, User], Retired]:
     version = document.get("format", FORMATS[-1])
     if type(version) is not int or version not in FORMATS:
         raise PolicyError(
-            f"format: This release reads formats 1 and 2, not {brief(version)}. "
+            f"format: This release reads formats 1, 2 and 3, not {brief(version)}. "
             "Write one of those, without quotes, or upgrade flask-assetacl for a newer document."
         )
     as_table(document, _SECTIONS)
@@ -105,6 +105,7 @@ class _Reader:
         self.model = Model(Settings(), {}, {}, {}, {})
         self.users: dict[Subject, User] = {}
         self.level_ids: dict[str, int] = {}
+        self.listed_rules: dict[tuple[Subject, Entry, bool], Listed] = {}
         # Equal values are shared, which keeps a large policy small.
         self.rule_keys: dict[tuple[str, str], tuple[str, str]] = {}
         self.memberships: dict[frozenset[str], frozenset[str]] = {}
@@ -134,12 +135,14 @@ class _Reader:
         self._check_teams()
         if "retired" not in self.document:
             return model, self.users, NOTHING_RETIRED
-        at(("retired",), self._need_format_2, "This section")
+        at(("retired",), lambda what: self._need_format(2, what), "This section")
         return model, self.users, read_retired(self.document["retired"])
 
-    def _need_format_2(self, what: str) -> None:
-        if self.version < 2:
-            raise PolicyError(f"{what} is not part of format 1. Write format = 2.")
+    def _need_format(self, needed: int, what: str) -> None:
+        if self.version < needed:
+            raise PolicyError(
+                f"{what} is not part of format {self.version}. Write format = {needed}."
+            )
 
     def _check_teams(self) -> None:
         """No team makes a super user or a manager of users."""
@@ -194,7 +197,7 @@ class _Reader:
     def _action(self, name: str, entry: object) -> Action:
         action = read_action(entry)
         if "on" in as_table(entry):
-            self._need_format_2("The key on")
+            self._need_format(2, "The key on")
         return action
 
     def _level(self, name: str, entry: object) -> int:
@@ -226,7 +229,8 @@ class _Reader:
         if not is_item and name != names.ROOT:
             parent = names.ROOT if parent is None else names.asset_name(parent)
         rules: GroupRules = {}
-        # Denies last: where a subject has both, the deny wins and is the one to keep.
+        self.listed_rules.clear()
+        # Denies last: where a subject has both, the deny wins for as long as it lasts.
         for effect in ("allow", "deny"):
             if effect in table:
                 try:
@@ -238,6 +242,7 @@ class _Reader:
         return Asset(parent, names.title(table.get("title")), level_id, rules or NO_RULES)
 
     def _read_rules(self, asset: str, entry: object, allowed: bool, rules: GroupRules) -> None:
+        flags = ["suspends_deny"] if allowed else []
         for key, subjects in as_table(entry).items():
             if isinstance(subjects, dict):
                 fix = key_path(dotted([key, *first_keys(subjects, ())]))
@@ -249,7 +254,7 @@ class _Reader:
             action = names.action_name(key)
             for subject in as_list(subjects):
                 if isinstance(subject, dict):
-                    listed = self._listed(subject, ("group", "user", "team"))
+                    listed = self._listed(subject, ("group", "user", "team"), *flags)
                     if listed.kind != "group":
                         self._put_rule(listed, Entry("asset", asset, action), allowed)
                         continue
@@ -265,19 +270,25 @@ class _Reader:
                     rule = self._subject_group(subject), action
                     rules[self.rule_keys.setdefault(rule, rule)] = allowed
 
-    def _listed(self, table: Mapping[str, Any], kinds: tuple[str, ...]) -> Listed:
-        self._need_format_2("A table in a list")
-        return read_listed(table, kinds)
+    def _listed(self, table: Mapping[str, Any], kinds: tuple[str, ...], *flags: str) -> Listed:
+        self._need_format(2, "A table in a list")
+        return read_listed(table, kinds, *flags)
 
     def _put_rule(self, listed: Listed, entry: Entry, allowed: bool) -> None:
         if listed.kind == "team" and not allowed:
             raise PolicyError(f"The team {listed.name!r} can only be allowed things. Use a group.")
-        record = self._user(Team(listed.name) if listed.kind == "team" else listed.name)
-        earlier = record.rules.get(entry.target, {}).get(entry.action)
-        outlasts_an_allow = earlier is True and not allowed and listed.until is None
-        if earlier is not None and not outlasts_an_allow:
-            _require_same_end(listed, record.until.get(entry))
-        record.put(entry, listed.until, allowed)
+        subject = Team(listed.name) if listed.kind == "team" else listed.name
+        record, effect = self._user(subject), Effect(allowed, listed.until)
+        _require_same(listed, self.listed_rules.setdefault((subject, entry, allowed), listed))
+        if listed.suspends_deny:
+            self._need_format(3, "The key suspends_deny")
+        allow = None if allowed else self.listed_rules.get((subject, entry, True))
+        if allow is not None and listed.until not in (None, allow.until):
+            self._need_format(3, "An allow and a deny with different ends for one user")
+        if allow is not None and allow.suspends_deny:
+            record.set_rules(entry, Effect(True, allow.until).over([effect]))
+        else:
+            record.put(entry, listed.until, allowed)
 
     def _subject_group(self, subject: object) -> str:
         if type(subject) is int:
@@ -301,22 +312,22 @@ class _Reader:
     def _member(self, id: str, entry: object) -> frozenset[str]:
         if isinstance(entry, dict):
             raise Misplaced("Expected a list of groups.", first_keys(entry, ()))
-        ends: dict[Entry, datetime | None] = {}
+        memberships: dict[Entry, Listed] = {}
         for item in as_list(entry):
             listed = self._listed(item, ("group", "team")) if isinstance(item, dict) else None
             if listed is None or listed.kind == "group":
                 group = self.model.group(item if listed is None else listed.name)
                 listed = Listed("group", group, listed and listed.until)
-            _require_same_end(listed, ends.setdefault(Entry(*listed[:2]), listed.until))
-        for membership, until in ends.items():
+            _require_same(listed, memberships.setdefault(Entry(*listed[:2]), listed))
+        for membership, (_, _, until, _) in memberships.items():
             if until is not None or membership.kind == "team":
                 self._user(id).put(membership, until)
-        groups = frozenset(target for kind, target, _ in ends if kind == "group")
+        groups = frozenset(target for kind, target, _ in memberships if kind == "group")
         return self.memberships.setdefault(groups, groups)
 
 
-def _require_same_end(listed: Listed, earlier: datetime | None) -> None:
-    if listed.until != earlier:
+def _require_same(listed: Listed, earlier: Listed) -> None:
+    if listed != earlier:
         raise PolicyError(
             f"The {listed.kind} {listed.name!r} stands twice, with different ends. Keep one."
         )

@@ -33,10 +33,13 @@ def document(model: Model, users: Users, retired: Retired = NOTHING_RETIRED) -> 
         kind, who = ("team", subject.name) if isinstance(subject, Team) else ("user", subject)
         for level in record.levels:
             level_users.setdefault(level, []).append(USER_PREFIX + who)
-        for name, rules in record.rules.items():
-            for action, allowed in rules.items():
-                until = record.until.get(Entry("asset", name, action)) if record.until else None
-                personal.setdefault(name, []).append((Listed(kind, who, until), action, allowed))
+        for name in record.rules:
+            for action, (allowed, until) in record.rules_on(name):
+                covered = record.covered.get(Entry("asset", name, action))
+                listed = Listed(
+                    kind, who, until, allowed and covered is not None and not covered.allowed
+                )
+                personal.setdefault(name, []).append((listed, action, allowed))
         if record.groups or record.teams:
             members[who] = _memberships(record)
 
@@ -46,8 +49,8 @@ def document(model: Model, users: Users, retired: Retired = NOTHING_RETIRED) -> 
         entry = assets[name] = asset_entry(name, asset)
         if asset.level is not None:
             entry["level"] = model.levels[asset.level].name
-        listed = [(Listed("group", g), action, rule) for (g, action), rule in asset.rules.items()]
-        for each, action, allowed in sorted(listed + personal.get(name, []), key=_rule_order):
+        groups = [(Listed("group", g), action, rule) for (g, action), rule in asset.rules.items()]
+        for each, action, allowed in sorted(groups + personal.get(name, []), key=_rule_order):
             entry.setdefault(effect_of(allowed), {}).setdefault(action, []).append(each.spelled())
 
     sections = {
@@ -68,7 +71,8 @@ def document(model: Model, users: Users, retired: Retired = NOTHING_RETIRED) -> 
         or any(isinstance(who, Team) or it.teams or it.until for who, it in users.items())
     )
     filled = {name: section for name, section in sections.items() if section}
-    return {"format": 2 if needs_format_2 else 1, **filled}
+    needs_format_3 = any(record.covered for record in users.values())
+    return {"format": 3 if needs_format_3 else 2 if needs_format_2 else 1, **filled}
 
 
 def _memberships(user: User) -> list[object]:
@@ -80,7 +84,7 @@ def _memberships(user: User) -> list[object]:
 
 
 def _rule_order(rule: tuple[Listed, str, bool]) -> tuple[object, ...]:
-    (kind, name, _), action, allowed = rule
+    (kind, name, *_), action, allowed = rule
     return not allowed, action, kind == "team", USER_PREFIX + name if kind == "user" else name
 
 

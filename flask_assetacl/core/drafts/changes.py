@@ -134,8 +134,8 @@ def assets_differing(old: User, new: User) -> set[str]:
     """Name the assets on which two records differ in a rule, or in its end."""
     if old is new:
         return set()
-    redated = (entry for entry in changed_keys(old.until, new.until) if entry.kind == "asset")
-    return {*changed_keys(old.rules, new.rules), *(entry.target for entry in redated)}
+    redated = changed_keys(old.until, new.until) + changed_keys(old.covered, new.covered)
+    return {*changed_keys(old.rules, new.rules), *(e.target for e in redated if e.kind == "asset")}
 
 
 def _groups(user: User) -> list[Any] | None:
@@ -148,10 +148,14 @@ def _membership(user: User, team: str) -> Any:
 
 
 def _rule(record: User, name: str, action: str) -> Any:
-    if (allowed := record.rules.get(name, {}).get(action)) is None:
-        return None
-    end = _end(record, Entry("asset", name, action))
-    return {"effect": effect_of(allowed), **end} if end else effect_of(allowed)
+    """Spell a rule that covers another as a list, which release 1.1 cannot take for one rule."""
+    spelled = [
+        {"effect": effect_of(allowed), "until": dates.text_of(until)}
+        if until
+        else effect_of(allowed)
+        for allowed, until in record.rules_of(Entry("asset", name, action))
+    ]
+    return spelled if len(spelled) > 1 else next(iter(spelled), None)
 
 
 def _end(record: User, entry: Entry) -> dict[str, str]:

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
-from datetime import datetime
 
 from ..checking.index import Index
 from ..checking.lookup import EVERYONE, Selection, mentions
@@ -16,6 +15,7 @@ from ..model.records import (
     NO_RULES,
     NOBODY,
     Asset,
+    Effect,
     Entry,
     Model,
     Retired,
@@ -114,14 +114,9 @@ class Draft:
                 found[id] = self.user(id)
         return found
 
-    def set_user_rule(
-        self, id: Subject, entry: Entry, allowed: bool | None, until: datetime | None = None
-    ) -> None:
-        if allowed is None:
-            self.edit_user(id).drop(entry)
-        else:
-            self.edit_user(id).put(entry, until, allowed)
-            self._edited_naming_asset.setdefault(entry.target, set()).add(id)
+    def set_user_rules(self, id: Subject, entry: Entry, effects: Sequence[Effect]) -> None:
+        self.edit_user(id).set_rules(entry, effects)
+        self._edited_naming_asset.setdefault(entry.target, set()).add(id)
 
     def retired(self, kinds: Collection[str], name: str | None = None) -> Retired:
         """Read what had been retired when this edit began."""

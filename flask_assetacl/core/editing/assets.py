@@ -134,8 +134,9 @@ class AssetEdits(EditBase):
     def _with_a_deny(self, assets: Collection[str]) -> set[str]:
         found = {name for name in assets if not all(self._stored(name).rules.values())}
         for record in self._draft.users(Selection("asset", assets)).values():
-            rules = record.at(self._authority.moment).rules
-            found.update(name for name in rules.keys() & assets if not all(rules[name].values()))
+            current = record.at(self._authority.moment)
+            for name in current.rules.keys() & assets:
+                found.update(name for _, rule in current.rules_on(name) if not rule.allowed)
         return found
 
     def _tree_asset(self, name: str, right: str) -> str:

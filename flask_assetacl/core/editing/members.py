@@ -19,8 +19,8 @@ class MemberEdits(EditBase):
         self._draft.edit_user(id).put(entry, until)
 
     def remove_member(self, user_id: UserId, group: object) -> None:
-        """Take a user out of a group that they were assigned to, or out of a team."""
-        id, entry = self._membership(user_id, group)
+        """Take a user out of an assigned group, or a team. Anyone may leave a team."""
+        id, entry = self._membership(user_id, group, is_leaving=True)
         self._draft.edit_user(id).drop(entry)
 
     def forget_user(self, user_id: UserId) -> None:
@@ -33,11 +33,15 @@ class MemberEdits(EditBase):
         draft.regrouped_users.add(id)
         draft.forgotten_users.add(id)
 
-    def _membership(self, user_id: UserId, group: object) -> tuple[str, Entry]:
+    def _membership(
+        self, user_id: UserId, group: object, is_leaving: bool = False
+    ) -> tuple[str, Entry]:
         draft = self._draft
         if (team := self._team(group)) is not None:
-            rights.to_change_a_teams_members(self._authority, team.name)
-            return names.stored_user(user_id), Entry("team", team.name)
+            id = names.stored_user(user_id)
+            if not (is_leaving and id == self._authority.actor.user_id):
+                rights.to_change_a_teams_members(self._authority, team.name)
+            return id, Entry("team", team.name)
         rights.to_change_memberships(self._authority)
         id, entry = names.stored_user(user_id), Entry("group", self._group(group))
         draft.regrouped_users.add(id)

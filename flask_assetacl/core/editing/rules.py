@@ -9,7 +9,7 @@ from ..delegation import rights, safeguards
 from ..model import dates, names
 from ..model.errors import PolicyError, UsageError
 from ..model.names import ADMIN, ROOT, UserId
-from ..model.records import Entry, Team
+from ..model.records import Effect, Entry, Team
 from .base import EditBase
 
 
@@ -27,7 +27,7 @@ class RuleEdits(EditBase):
         self._set_rule(subject, action, asset, False, dates.checked(until))
 
     def inherit(self, subject: object, action: str, asset: object = ROOT) -> None:
-        """Remove a rule."""
+        """Remove a rule, and the one that it covers until its end."""
         self._set_rule(subject, action, asset, None, None)
 
     def remove_access(self, user_id: UserId, under: object) -> None:
@@ -36,8 +36,8 @@ class RuleEdits(EditBase):
         id, top = names.stored_user(user_id), self._asset_name(under, ADMIN)
         user = draft.user(id)
         entries = [Entry("team", name) for name in sorted(user.teams)]
-        for name, rules in user.rules.items():
-            entries += (Entry("asset", name, action) for action in rules if rules[action])
+        for name in user.rules:
+            entries += (Entry("asset", name, a) for a, rule in user.rules_on(name) if rule.allowed)
         found = {entry: self._is_within(entry.target, top) for entry in entries}
         entries = [entry for entry, is_within in found.items() if is_within]
         rights.to_remove_access(authority, id, top, entries)
@@ -45,7 +45,11 @@ class RuleEdits(EditBase):
             # A row that the app hides, as in a trash can, may come back below `top`.
             entries += (entry for entry, is_within in found.items() if is_within is None)
         for entry in entries:
-            draft.edit_user(id).drop(entry)
+            draft.set_user_rules(id, entry, [e for e in user.rules_of(entry) if not e.allowed])
+
+    def _revoke(self, subject: object, action: str, asset: object, *, allowed: bool = True) -> None:
+        """Remove a user's or a team's rule of one effect, and leave that of the other."""
+        self._set_rule(subject, action, asset, None, None, keep=not allowed)
 
     def _set_rule(
         self,
@@ -54,6 +58,7 @@ class RuleEdits(EditBase):
         asset: object,
         allowed: bool | None,
         until: datetime | None,
+        keep: bool | None = None,
     ) -> None:
         draft, authority = self._draft, self._authority
         name, action = self._asset_name(asset, ADMIN), names.action_name(action)
@@ -70,14 +75,19 @@ class RuleEdits(EditBase):
             return
         entry = Entry("asset", name, action)
         rights.to_change_a_personal_rule(authority, action, name)
+        current = draft.user(holder).rules_of(entry)
+        if allowed is None:
+            effects = [effect for effect in current if effect.allowed == keep]
+        else:
+            effects = Effect(allowed, until).over(current)
         if isinstance(holder, Team):
             if allowed is False:
                 raise PolicyError("A team can only be allowed things. Deny a user or a group.")
             if allowed and name in draft.model.ranking_assets():
                 raise safeguards.no_team_ranks(name)
         else:
-            rights.to_lift_a_personal_deny(authority, holder, entry, allowed, until)
-        draft.set_user_rule(holder, entry, allowed, until)
+            rights.to_lift_a_personal_deny(authority, holder, entry, effects)
+        draft.set_user_rules(holder, entry, effects)
 
     def _is_within(self, name: str, top: str) -> bool | None:
         """Return None for a row that cannot be placed. A mirrored one stands in both places."""

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping, MutableMapping
+from collections.abc import Collection, Iterator, Mapping, MutableMapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from types import MappingProxyType
@@ -78,12 +79,27 @@ class Entry(NamedTuple):
     action: str = ""
 
 
+class Effect(NamedTuple):
+    """An allow or a deny, and its end if it has one."""
+
+    allowed: bool
+    until: datetime | None = None
+
+    def outlasts(self, end: datetime | None) -> bool:
+        return end is not None and (self.until is None or self.until > end)
+
+    def over(self, earlier: Sequence[Effect]) -> list[Effect]:
+        """Return what setting this comes to: it covers an opposite effect that outlasts it."""
+        return [self, *(e for e in earlier if e.allowed != self.allowed and e.outlasts(self.until))]
+
+
 @dataclass(slots=True)
 class User:
     """Everything stored about one user, kept apart so that a store can load it on demand.
 
     `rules` maps an asset, then an action, to whether it is allowed. `until` holds the end, in
-    UTC, of the entries that have one. A team has such a record too, with nothing but allows.
+    UTC, of the entries that have one. A dated rule may cover one of the opposite effect that
+    outlasts it, which waits in `covered`. A team has such a record too, with nothing but allows.
     """
 
     groups: frozenset[str] = frozenset()
@@ -91,15 +107,47 @@ class User:
     rules: dict[str, dict[str, bool]] = field(default_factory=dict)
     teams: frozenset[str] = frozenset()
     until: dict[Entry, datetime] = field(default_factory=dict)
+    covered: dict[Entry, Effect] = field(default_factory=dict)
     _kinds: Counter[tuple[str, bool]] | None = field(default=None, compare=False, repr=False)
+    _ends: list[datetime] | None = field(default=None, compare=False, repr=False)
     _current: tuple[int, User] | None = field(default=None, compare=False, repr=False)
 
-    def copy(self) -> User:
-        """The rules on each asset stay shared: replace those, never change them."""
-        kinds = None if self._kinds is None else self._kinds.copy()
-        return User(
-            self.groups, self.levels, self.rules.copy(), self.teams, self.until.copy(), kinds
-        )
+    def at(self, moment: datetime) -> User:
+        """Return the record as it counts then: without what has ended, and with what it covered."""
+        passed = bisect_right(self.ends(), moment)
+        if not passed:
+            return self
+        known = self._current
+        if known is None or known[0] != passed:
+            current = (known[1] if known and known[0] < passed else self).copy()
+            for entry in [entry for entry, end in current.until.items() if end <= moment]:
+                current.set_rules(entry, [e for e in current.rules_of(entry) if e.outlasts(moment)])
+            known = self._current = passed, current
+        return known[1]
+
+    def end_of(self, entry: Entry) -> datetime | None:
+        """Return the end of a membership, or of the rule that counts first."""
+        return self.until.get(entry)
+
+    def ends(self) -> list[datetime]:
+        """List, in order, the moments at which `at` changes. Several entries may share one."""
+        if self._ends is None:
+            later = (effect.until for effect in self.covered.values() if effect.until)
+            self._ends = sorted([*self.until.values(), *later])
+        return self._ends
+
+    def rules_of(self, entry: Entry) -> tuple[Effect, ...]:
+        """Return the rule for one action on one asset, and then the one that it covers."""
+        if (allowed := self.rules.get(entry.target, {}).get(entry.action)) is None:
+            return ()
+        first = Effect(allowed, self.until.get(entry))
+        return (first, self.covered[entry]) if entry in self.covered else (first,)
+
+    def rules_on(self, asset: str) -> Iterator[tuple[str, Effect]]:
+        """Yield every rule on an asset with its action, covered ones included."""
+        for action in self.rules.get(asset, ()):
+            for effect in self.rules_of(Entry("asset", asset, action)):
+                yield action, effect
 
     def rule_kinds(self) -> Collection[tuple[str, bool]]:
         """Return the (action, allowed) pairs among the rules. A copy does not count them anew."""
@@ -107,31 +155,27 @@ class User:
             self._kinds = Counter(kind for own in self.rules.values() for kind in own.items())
         return self._kinds.keys()
 
-    def at(self, moment: datetime) -> User:
-        """Return the record without the entries that have ended by then."""
-        ended = [entry for entry, end in self.until.items() if end <= moment]
-        if not ended:
-            return self
-        # Entries end in one order, so their number tells which have.
-        known = self._current
-        if known is None or known[0] != len(ended):
-            current = (known[1] if known and known[0] < len(ended) else self).copy()
-            for entry in filter(current.until.__contains__, ended):
-                current.drop(entry)
-            known = self._current = len(ended), current
-        return known[1]
+    # The methods below change a record, and are for one that is still being made.
+
+    def copy(self) -> User:
+        """The rules on each asset stay shared: replace those, never change them."""
+        dated = self.until.copy(), self.covered.copy()
+        kinds = None if self._kinds is None else self._kinds.copy()
+        return User(self.groups, self.levels, self.rules.copy(), self.teams, *dated, kinds)
 
     def toggle_level(self, id: int) -> None:
-        """Give or take a level, in a record that is still being made."""
         self.levels ^= {id}
         self._current = None
 
     def put(self, entry: Entry, until: datetime | None = None, allowed: bool = True) -> None:
-        """Add or replace an entry of a record that is still being made."""
+        """Add or replace an entry."""
         kind, target, action = entry
+        _, *outlasting = Effect(allowed, until).over(self.rules_of(entry))
         self.drop(entry)
         if until is not None:
             self.until[entry] = until
+        if outlasting:
+            self.covered[entry] = outlasting[0]
         if kind == "asset":
             self.rules[target] = {**self.rules.get(target, {}), action: allowed}
             if self._kinds is not None:
@@ -141,10 +185,17 @@ class User:
         else:
             self.groups |= {target}
 
+    def set_rules(self, entry: Entry, effects: Sequence[Effect]) -> None:
+        """Make `rules_of` return these."""
+        self.drop(entry)
+        for allowed, until in reversed(effects):
+            self.put(entry, until, allowed)
+
     def drop(self, entry: Entry) -> None:
-        """Remove an entry, if it is there, from a record that is still being made."""
+        """Remove an entry, with the rule that it covers."""
         kind, target, action = entry
         self.until.pop(entry, None)
+        self.covered.pop(entry, None)
         if kind == "asset":
             own = dict(self.rules.pop(target, ()))
             if (allowed := own.pop(action, None)) is not None and self._kinds is not None:
@@ -155,7 +206,7 @@ class User:
             self.teams -= {target}
         else:
             self.groups -= {target}
-        self._current = None
+        self._current = self._ends = None
 
 
 NOBODY = User()

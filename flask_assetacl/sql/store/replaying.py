@@ -7,7 +7,7 @@ from datetime import datetime
 from typing import Any, NamedTuple
 
 from ...core.drafts.retirement import ASSET_KINDS, LEVEL_KINDS
-from ...core.model.records import Entry, Subject, User, Users
+from ...core.model.records import Effect, Entry, Subject, User, Users
 from .encoding import from_json
 from .subjects import read_end, subject_in_log
 
@@ -55,12 +55,10 @@ def _apply(line: Line, record: User) -> None:
         else:
             record.put(entry, None if side == "member" else read_end(side["until"]))
     elif line.kind in ("rule", "team_rule"):
-        entry = Entry("asset", line.name, str(line.action))
-        if side is None:
-            record.drop(entry)
-        else:
-            effect, until = _split(side, "effect")
-            record.put(entry, until, {"allow": True, "deny": False}[effect])
+        sides = side if isinstance(side, list) else [] if side is None else [side]
+        rules = (_split(each, "effect") for each in sides)
+        effects = [Effect({"allow": True, "deny": False}[effect], until) for effect, until in rules]
+        record.set_rules(Entry("asset", line.name, str(line.action)), effects)
     else:
         # A level, for one, is logged by its name and held by its id.
         raise LookupError(line.kind)

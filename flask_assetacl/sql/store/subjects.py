@@ -11,11 +11,13 @@ from typing import NamedTuple
 from ...core.model import dates
 from ...core.model.errors import brief
 from ...core.model.names import USER_PREFIX
-from ...core.model.records import Entry, Model, Subject, Team, User
+from ...core.model.records import Effect, Entry, Model, Subject, Team, User
 from .encoding import damaged, level_id, unknown
 
 # Such a row holds a team's name where the others hold a user's id.
 TEAM_RULE = "team rule"
+# The rule that counts once a user's dated rule has ended. Release 1.1 refuses such a row.
+COVERED_RULE = "later rule"
 _RULES = {("asset", 0), ("asset", 1), (TEAM_RULE, 1)}
 
 
@@ -61,6 +63,9 @@ def _grants(subject: Subject, record: User, assets: Iterable[str]) -> Iterator[G
         for action, allowed in record.rules.get(asset, {}).items():
             end = end_of(Entry("asset", asset, action))
             yield Grant(id, rule_kind, asset, action, int(allowed), end)
+            if covered := record.covered.get(Entry("asset", asset, action)):
+                end = None if covered.until is None else dates.text_of(covered.until)
+                yield Grant(id, COVERED_RULE, asset, action, int(covered.allowed), end)
 
 
 def records_from(
@@ -75,6 +80,10 @@ def records_from(
         if last != (id, kind):
             last, subject = (id, kind), subject_of(id, kind)
             record = records.get(subject) or records.setdefault(subject, User())
+        if action and kind == COVERED_RULE and allowed in (0, 1):
+            until = None if ends_at is None else _end(id, kind, ends_at)
+            record.covered[Entry("asset", target, action)] = Effect(allowed == 1, until)
+            continue
         if action and (kind, allowed) in _RULES:
             if (rule := lone_rules.get((action, allowed))) is None:
                 rule = lone_rules[action, allowed] = {sys.intern(action): allowed == 1}
@@ -95,6 +104,11 @@ def records_from(
             record.until[Entry(kind, target, action)] = _end(id, kind, ends_at)
     for subject, names in teams.items():
         records[subject].teams = frozenset(names)
+    for subject, record in records.items():
+        for entry in record.covered:
+            rules = record.rules_of(entry)
+            if not rules or rules[0].over(rules) != [*rules]:
+                raise damaged(f"user {brief(subject)} has a {COVERED_RULE} after no dated one")
     return records
 
 

@@ -224,7 +224,8 @@ class Category:
 @pytest.mark.parametrize("lock", LOCKS)
 def test_forgetting_a_category_never_drops_the_locks_of_those_below(lock):
     source = Policy.from_dict(document(assets={"under": {"parent": "content.category.1", **lock}}))
-    acl = make_app(MemoryStore(source)).acl
+    app = make_app(MemoryStore(source))
+    acl = app.acl
     acl.resource(Category, name="content.category.{id}", parent="content")
     with pytest.raises(PolicyError, match="forget or move those first"):
         acl.forget(Category(1), by=SYSTEM)

@@ -100,8 +100,8 @@ def test_a_repeated_json_key_is_an_error(load):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"format": 3}, "reads formats 1 and 2, not 3"),
-        ({"format": True}, "reads formats 1 and 2"),
+        ({"format": 4}, "reads formats 1, 2 and 3, not 4"),
+        ({"format": True}, "reads formats 1, 2 and 3"),
         ({"asset": {}}, "Did you mean 'assets'"),
         ({"assets": {"shop": {"denny": {"x": ["Public"]}}}}, "assets.shop: .*Did you mean 'deny'"),
         ({"assets": {"shop": {"deny": {"x": ["Editors"]}}}}, "In deny: .*Did you mean 'Editor'"),

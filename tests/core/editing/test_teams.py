@@ -40,9 +40,21 @@ def test_a_team_is_never_the_user_or_group_of_the_same_name(stored_office):
         tx.add_member("other", "team.1")
 
 
+def test_anyone_may_leave_a_team_and_loses_nothing_else(office):
+    with office.edit() as tx:
+        tx.add_member("other", office.acme)
+        tx.allow("user:other", "x", office.doc)
+    leave = lambda tx: tx.remove_member("other", office.acme)  # noqa: E731
+    assert office.permitted(leave) == ["acme-boss", "other", "super"]
+    with office.edit("other") as tx:
+        leave(tx)
+    assert office.acl.identity("other").teams == set()
+    assert office.acl.identity("other").can("x", office.doc)
+
+
 def test_only_its_own_tenant_changes_a_team(office):
     assert office.permitted(lambda tx: tx.add_member("other", office.sales)) == ACME
-    assert office.permitted(lambda tx: tx.remove_member("other", office.sales)) == ACME
+    assert office.permitted(lambda tx: tx.remove_member("nobody", office.sales)) == ACME
     assert office.permitted(lambda tx: tx.add_member("other", office.bolt)) == [
         "bolt-boss",
         "super",

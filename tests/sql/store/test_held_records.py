@@ -28,11 +28,12 @@ def drawn(rng):
         return [{key: value for key, value in each.items() if value} for each in chosen]
 
     def rules():
-        cut = rng.randrange(len(USERS) + 1)
-        allowed = some("user", USERS[:cut]) + some("team", TEAMS)
+        users = some("user", USERS)
+        allowed = [{**each, "suspends_deny": True} if "until" in each else each for each in users]
+        allowed += some("team", TEAMS)
         return {
             "allow": {"x": allowed, "y": some("team", TEAMS)},
-            "deny": {"x": some("user", USERS[cut:])},
+            "deny": {"x": some("user", USERS)},
         }
 
     groups = ["Staff", rng.choice(["Red"] * 5 + ["Blue"])]
