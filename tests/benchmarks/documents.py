@@ -9,7 +9,7 @@ from sqlalchemy.orm import DeclarativeBase, Mapped, Session, mapped_column
 
 from flask_assetacl import AssetACL, Policy, require_permission
 from flask_assetacl.sql import SQLStore
-from flask_assetacl.sql.store.subjects import TEAM_RULE
+from flask_assetacl.sql.store.encoding import TEAM_RULE
 from flask_assetacl.sql.store.tables import grants
 from tests.support.databases import sql_store
 

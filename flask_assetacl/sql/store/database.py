@@ -19,9 +19,9 @@ from ...core.checking.lookup import Selection
 from ...core.model.errors import UsageError
 from ...core.model.locks import WorkerLock
 from ...core.model.records import Users
-from . import connections, polling, reading, schema
+from . import connections, reading, schema
+from .cache import Snapshot
 from .sessions import Lender, Loan
-from .snapshots import Snapshot
 
 T = TypeVar("T")
 
@@ -82,7 +82,7 @@ class Database:
             connection = None
             try:
                 connection = engine.raw_connection()
-                return polling.poll(held, partial(connections.fetch, connection))
+                return reading.poll(held, partial(connections.fetch, connection))
             except BaseException as error:
                 # Interrupted, it may still have an answer in it that the next query would read.
                 if connection is not None:
@@ -96,7 +96,7 @@ class Database:
 
         def poll_on(connection: sa.Connection) -> Snapshot | None:
             was_editing = connections.is_editing(connection)
-            current = polling.poll(
+            current = reading.poll(
                 held, lambda query: list(map(tuple, connection.exec_driver_sql(query).fetchall()))
             )
             may_roll_back = was_editing or connections.is_editing(connection)

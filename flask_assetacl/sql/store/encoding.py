@@ -1,21 +1,35 @@
-"""Between the policy's records and the rows that hold them."""
+"""Between the policy's records and the rows that hold them: entries, then grants."""
 
 from __future__ import annotations
 
 import json
 import sys
-from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
+from datetime import datetime
+from typing import Any, NamedTuple
 
 from ...core.checking.index import Index
 from ...core.documents import reader, writer
 from ...core.drafts import changes
+from ...core.model import dates
 from ...core.model.errors import PolicyError, brief
 from ...core.model.layered import changed_keys
-from ...core.model.names import ROOT
-from ...core.model.records import NO_RULES, Asset, Level, Model, Settings
+from ...core.model.names import ROOT, USER_PREFIX
+from ...core.model.records import (
+    NO_RULES,
+    Asset,
+    Effect,
+    Entry,
+    Level,
+    Model,
+    Settings,
+    Subject,
+    Team,
+    User,
+)
 
-Entry = tuple[str, str, str | None]
+EntryRow = tuple[str, str, str | None]
 
 # Each kind of entry, with its keys and their types. Whatever else is stored might be a limit on
 # access that this release would overlook, and erase with its next edit.
@@ -47,7 +61,7 @@ def from_json(text: str | bytes | None) -> Any:
     return None if text is None else json.loads(text)
 
 
-def changed_entries(before: Model, after: Model, assets: Iterable[str]) -> Iterator[Entry]:
+def changed_entries(before: Model, after: Model, assets: Iterable[str]) -> Iterator[EntryRow]:
     if before.settings != after.settings:
         yield "settings", "", to_json(writer.settings_entry(after.settings))
     sections: list[tuple[str, Any, Any, Any]] = [
@@ -67,7 +81,7 @@ def changed_entries(before: Model, after: Model, assets: Iterable[str]) -> Itera
         yield "asset", name, to_json(definition)
 
 
-def index_from(base: Index | None, entries: Sequence[Entry]) -> Index:
+def index_from(base: Index | None, entries: Sequence[EntryRow]) -> Index:
     """Apply entries to `base`, or with no base build the whole policy from them."""
     if base is not None and not entries:
         return base
@@ -154,3 +168,114 @@ def level_id(text: str) -> int:
     if not text.isdecimal() or str(int(text)) != text:
         raise unknown(f"the level id {brief(text)}")
     return int(text)
+
+
+# Such a row holds a team's name where the others hold a user's id.
+TEAM_RULE = "team rule"
+# The rule that counts once a user's dated rule has ended. Release 1.1 refuses such a row.
+COVERED_RULE = "later rule"
+_RULES = {("asset", 0), ("asset", 1), (TEAM_RULE, 1)}
+
+
+class Grant(NamedTuple):
+    user_id: str
+    kind: str
+    target: str
+    action: str
+    allowed: int
+    ends_at: str | None
+
+
+def subject_of(id: str, kind: str) -> Subject:
+    return Team(id) if kind == TEAM_RULE else id
+
+
+def subject_in_log(kind: str, subject: str | None) -> Subject | None:
+    """Return whose record a line of the log is about, if anyone's."""
+    if kind == "team_rule":
+        return Team(str(subject))
+    is_user = subject is not None and subject.startswith(USER_PREFIX)
+    return str(subject).removeprefix(USER_PREFIX) if is_user else None
+
+
+def changed_grants(
+    subject: Subject, old: User, new: User, assets: Collection[str]
+) -> tuple[set[Grant], set[Grant]]:
+    """Return the rows to remove and those to add, given the assets on which the rules differ."""
+    before, after = (set(_grants(subject, record, assets)) for record in (old, new))
+    return before - after, after - before
+
+
+def _grants(subject: Subject, record: User, assets: Iterable[str]) -> Iterator[Grant]:
+    id, rule_kind = (subject.name, TEAM_RULE) if isinstance(subject, Team) else (subject, "asset")
+
+    def end_of(entry: Entry) -> str | None:
+        return dates.text_of(record.until[entry]) if entry in record.until else None
+
+    for kind, names in (("group", record.groups), ("team", record.teams)):
+        yield from (Grant(id, kind, name, "", 1, end_of(Entry(kind, name))) for name in names)
+    yield from (Grant(id, "level", str(level), "", 1, None) for level in record.levels)
+    for asset in assets:
+        for action, allowed in record.rules.get(asset, {}).items():
+            end = end_of(Entry("asset", asset, action))
+            yield Grant(id, rule_kind, asset, action, int(allowed), end)
+            if covered := record.covered.get(Entry("asset", asset, action)):
+                end = None if covered.until is None else dates.text_of(covered.until)
+                yield Grant(id, COVERED_RULE, asset, action, int(covered.allowed), end)
+
+
+def records_from(
+    model: Model, rows: Iterable[tuple[str, str, str, str, int, str | None]]
+) -> dict[Subject, User]:
+    records: dict[Subject, User] = {}
+    teams: dict[Subject, list[str]] = {}
+    # Most assets have one rule, and thousands can share its table.
+    lone_rules: dict[tuple[str, int], dict[str, bool]] = {}
+    last = None
+    for id, kind, target, action, allowed, ends_at in rows:
+        if last != (id, kind):
+            last, subject = (id, kind), subject_of(id, kind)
+            record = records.get(subject) or records.setdefault(subject, User())
+        if action and kind == COVERED_RULE and allowed in (0, 1):
+            until = None if ends_at is None else _end(id, kind, ends_at)
+            record.covered[Entry("asset", target, action)] = Effect(allowed == 1, until)
+            continue
+        if action and (kind, allowed) in _RULES:
+            if (rule := lone_rules.get((action, allowed))) is None:
+                rule = lone_rules[action, allowed] = {sys.intern(action): allowed == 1}
+            record.rules[target] = record.rules[target] | rule if target in record.rules else rule
+            kind = "asset"
+        elif kind not in ("group", "level", "team") or action or allowed != 1:
+            row = f"kind {brief(kind)}, action {brief(action)} and allowed = {brief(allowed)}"
+            raise unknown(f"a grant to {brief(id)} with {row}")
+        elif kind == "team":
+            teams.setdefault(subject, []).append(target)
+        elif kind == "group" and target in model.groups:
+            record.groups |= {target}
+        elif kind == "level" and level_id(target) in model.levels:
+            record.levels |= {int(target)}
+        else:
+            raise damaged(f"user {brief(id)} has the missing {kind} {brief(target)}")
+        if ends_at is not None:
+            record.until[Entry(kind, target, action)] = _end(id, kind, ends_at)
+    for subject, names in teams.items():
+        records[subject].teams = frozenset(names)
+    for subject, record in records.items():
+        for entry in record.covered:
+            rules = record.rules_of(entry)
+            if not rules or rules[0].over(rules) != [*rules]:
+                raise damaged(f"user {brief(subject)} has a {COVERED_RULE} after no dated one")
+    return records
+
+
+def read_end(text: str) -> datetime:
+    if (end := dates.checked(datetime.fromisoformat(text))) is None:
+        raise ValueError(text)
+    return end
+
+
+def _end(id: str, kind: str, text: str) -> datetime:
+    if kind != "level":
+        with suppress(TypeError, ValueError):
+            return read_end(text)
+    raise unknown(f"the end {brief(text)} on a grant to {brief(id)} of the kind {brief(kind)}")

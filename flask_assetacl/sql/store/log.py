@@ -1,17 +1,19 @@
-"""Between the log's lines and the rows that hold them."""
+"""The log: reading and writing its lines, and replaying them on cached records."""
 
 from __future__ import annotations
 
-from collections.abc import Collection
-from datetime import UTC
-from typing import Any
+from collections.abc import Collection, Iterable
+from datetime import UTC, datetime
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
 from ...core.drafts.changes import Change
+from ...core.drafts.retirement import ASSET_KINDS, LEVEL_KINDS
+from ...core.model.records import Effect, Entry, Subject, User, Users
 from . import schema
-from .encoding import from_json, to_json
-from .statements import locking
+from .encoding import from_json, read_end, subject_in_log, to_json
+from .queries import locking
 from .tables import FIRST_SCHEMA, behalf, changes
 
 
@@ -56,3 +58,60 @@ def _change_from(row: Any, on_behalf_of: str | None = None) -> Change:
     id, _, at, actor, kind, name, subject, action, old, new = row
     what = kind, name, subject, action, from_json(old), from_json(new)
     return Change(id, at.replace(tzinfo=UTC), actor, *what, on_behalf_of)
+
+
+_SHARED_KINDS = {"settings", "group", "action", "rule", *LEVEL_KINDS, *ASSET_KINDS}
+
+
+class Line(NamedTuple):
+    subject: str | None
+    kind: str
+    name: str
+    action: str | None
+    new_value: str | None
+
+
+def replay(lines: Iterable[Line], records: Users) -> dict[Subject, User | None]:
+    """Return the held records that the lines change. What is not understood is read again."""
+    changed: dict[Subject, User | None] = {}
+    for line in lines:
+        if (subject := subject_in_log(line.kind, line.subject)) is None:
+            if line.kind in _SHARED_KINDS:
+                continue
+            return dict.fromkeys(records)
+        if subject in records and subject not in changed:
+            changed[subject] = records[subject].copy()
+        if (record := changed.get(subject)) is not None:
+            try:
+                _apply(line, record)
+            except (LookupError, TypeError, ValueError):
+                changed[subject] = None
+    return changed
+
+
+def _apply(line: Line, record: User) -> None:
+    side = from_json(line.new_value)
+    if line.kind == "member":
+        for group in record.groups:
+            record.drop(Entry("group", group))
+        for listed in side or ():
+            group, until = _split(listed, "group")
+            record.put(Entry("group", group), until)
+    elif line.kind == "team_member":
+        entry = Entry("team", line.name)
+        if side is None:
+            record.drop(entry)
+        else:
+            record.put(entry, None if side == "member" else read_end(side["until"]))
+    elif line.kind in ("rule", "team_rule"):
+        sides = side if isinstance(side, list) else [] if side is None else [side]
+        rules = (_split(each, "effect") for each in sides)
+        effects = [Effect({"allow": True, "deny": False}[effect], until) for effect, until in rules]
+        record.set_rules(Entry("asset", line.name, str(line.action)), effects)
+    else:
+        # A level, for one, is logged by its name and held by its id.
+        raise LookupError(line.kind)
+
+
+def _split(side: Any, key: str) -> tuple[str, datetime | None]:
+    return (side, None) if isinstance(side, str) else (side[key], read_end(side["until"]))

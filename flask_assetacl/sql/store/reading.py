@@ -1,8 +1,8 @@
-"""Reading one moment of the stored policy, given an earlier one."""
+"""Reading one moment of the stored policy, and only what the worker has not cached."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import partial
 from operator import itemgetter
 from typing import Any, TypeVar
@@ -11,12 +11,12 @@ import sqlalchemy as sa
 
 from ...core.checking.lookup import EVERYONE, Selection, select_users
 from ...core.model.names import is_storable
-from ...core.model.records import NO_USERS, Subject, Team, Users
-from . import encoding, gathering, schema, statements
-from .replaying import Line, replay
-from .snapshots import Snapshot, Stamp
-from .statements import Select, latest
-from .subjects import TEAM_RULE, records_from, subject_of
+from ...core.model.records import NO_USERS, NOBODY, Subject, Team, User, Users
+from . import encoding, queries, schema
+from .cache import Snapshot, Stamp
+from .encoding import TEAM_RULE, records_from, subject_in_log, subject_of
+from .log import Line, replay
+from .queries import MOST_LOG_LINES, Select, latest
 from .tables import MYSQL
 
 T = TypeVar("T")
@@ -44,7 +44,7 @@ def find_subjects(connection: sa.Connection, wanted: Selection) -> tuple[str | N
     """Return whose records name some things, and the token of that moment."""
     if len(names := _split(wanted.names)[0]) > _MOST_NAMES:
         return None, set()
-    query = statements.subjects_naming_with_token(wanted.kind)
+    query = queries.subjects_naming_with_token(wanted.kind)
     rows = connection.execute(query, {"names": names}).all()
     subjects = {subject_of(name, kind) for _, name, kind in rows if name is not None}
     return rows[0].token if rows else None, subjects
@@ -52,7 +52,7 @@ def find_subjects(connection: sa.Connection, wanted: Selection) -> tuple[str | N
 
 def catch_up_locked(connection: sa.Connection, base: Snapshot | None) -> tuple[Snapshot, int]:
     """While holding the write lock, return the policy and the highest level id ever used."""
-    rows = connection.execute(latest(statements.STAMP)).all()
+    rows = connection.execute(latest(queries.STAMP)).all()
     if base is not None and [row[:3] for row in rows] == [base.stamp]:
         return base, rows[0].last_level_id
     in_parts = connection.dialect.name in MYSQL
@@ -70,20 +70,20 @@ def _read(
 ) -> tuple[Snapshot, Users]:
     since = base.stamp.revision if base else 0
     names, teams = _split(wanted.names)
-    values = {"since": since, "last": since + statements.MOST_LOG_LINES}
-    parts = [statements.NEWER_ENTRIES, statements.BASE] if base else [statements.ALL_ENTRIES]
-    parts += statements.STATE, statements.VERSION
+    values = {"since": since, "last": since + queries.MOST_LOG_LINES}
+    parts = [queries.NEWER_ENTRIES, queries.BASE] if base else [queries.ALL_ENTRIES]
+    parts += queries.STATE, queries.VERSION
     if base is not None and base.records:
-        parts.append(statements.NEWER_LOG)
+        parts.append(queries.NEWER_LOG)
     if kinds := [wanted.kind] * bool(names or wanted.kind == "all") + [TEAM_RULE] * bool(teams):
         expected_schema = expected_schema or schema.read_version(connection)
         parts += (
-            statements.grants_for(connection.dialect.name, expected_schema, kind) for kind in kinds
+            queries.grants_for(connection.dialect.name, expected_schema, kind) for kind in kinds
         )
     if in_parts:
         rows = [row for part in parts for row in connection.execute(latest(part), values)]
     else:
-        query = statements.union(tuple(parts))
+        query = queries.union(tuple(parts))
         rows = [*connection.execute(query, {**values, "names": names, "teams": teams}).all()]
 
     found: dict[str, list[Any]] = {}
@@ -148,14 +148,14 @@ def read_locked(connection: sa.Connection, snapshot: Snapshot, wanted: Selection
     def records(found: Iterable[Any]) -> Users:
         return records_from(snapshot.index.model, (row[1:] for row in found))
 
-    grants_for = partial(statements.grants_for, connection.dialect.name, snapshot.stamp.schema)
+    grants_for = partial(queries.grants_for, connection.dialect.name, snapshot.stamp.schema)
     if wanted.kind == "all":
         return records(connection.execute(latest(grants_for("all"))))
     subjects: Collection[Subject] = wanted.names
     if wanted.kind != "user":
-        naming = rows(statements.subjects_naming(wanted.kind), "names", _split(wanted.names)[0])
+        naming = rows(queries.subjects_naming(wanted.kind), "names", _split(wanted.names)[0])
         subjects = {subject_of(name, kind) for name, kind in naming}
-    known, missing = gathering.recall(snapshot, subjects, with_teams=False)
+    known, missing = recall(snapshot, subjects, with_teams=False)
     if not missing:
         return known or NO_USERS
     ids, teams = _split(missing)
@@ -169,3 +169,81 @@ def read_locked(connection: sa.Connection, snapshot: Snapshot, wanted: Selection
 
 def batches(items: Sequence[T]) -> Iterator[Sequence[T]]:
     return (items[start : start + _BATCH] for start in range(0, len(items), _BATCH))
+
+
+Read = Callable[[Selection], tuple[Snapshot, Users]]
+
+
+def recall(
+    snapshot: Snapshot, subjects: Collection[Subject], with_teams: bool, read: Users = NO_USERS
+) -> tuple[dict[Subject, User], list[Subject]]:
+    """Return the records at hand, and the subjects that are still to be read."""
+    held = snapshot.records
+    found: dict[Subject, User] = {}
+    missing: list[Subject] = []
+    wanted = list(subjects)
+    for subject in wanted:
+        if (record := held.get(subject) or read.get(subject)) is None:
+            missing.append(subject)
+            continue
+        if record is not NOBODY and (
+            record.groups or record.rules or record.teams or record.levels
+        ):
+            found[subject] = record
+        if with_teams and record.teams:
+            wanted += map(Team, record.teams)
+    return found, missing
+
+
+def gather(
+    read: Read, subjects: Collection[Subject], with_teams: bool, missing: Collection[Subject]
+) -> tuple[Snapshot, Users]:
+    """Read `missing`, then whatever that shows to be missing too."""
+    asked = dict.fromkeys(missing)
+    attempts = 0
+    while True:
+        snapshot, rows = read(Selection("user", asked))
+        just_read = {subject: rows.get(subject, NOBODY) for subject in asked}
+        found, missing = recall(snapshot, subjects, with_teams, just_read)
+        if not missing:
+            return snapshot, found
+        attempts += 1
+        # Records may leave the cache as fast as they come. Then all are read at once.
+        asked = dict.fromkeys(missing if attempts == 1 else [*asked, *subjects, *found, *missing])
+
+
+Fetch = Callable[[str], list[tuple[Any, ...]]]
+
+_STAMP = "SELECT revision, token, version_num FROM assetacl_state CROSS JOIN assetacl_version"
+_LINES = (
+    "SELECT token, subject, kind, name, action, new_value FROM assetacl_changes "
+    "WHERE id BETWEEN {:d} AND {:d} ORDER BY id"
+)
+_RECORD_KINDS = ("member", "rule", "team_member", "team_rule")
+
+
+def poll(held: Snapshot, fetch: Fetch) -> Snapshot | None:
+    """Return `held` if it is current, or its successor if only users and teams have changed.
+
+    Sharing is the commonest edit, and every worker has to follow each one.
+    """
+    if (stamps := fetch(_STAMP)) == [held.stamp]:
+        return held
+    if len(stamps) != 1 or (stamp := Stamp(*stamps[0])).schema != held.stamp.schema:
+        return None
+    steps = stamp.revision - held.stamp.revision
+    if not 0 < steps <= MOST_LOG_LINES:
+        return None
+    rows = fetch(_LINES.format(held.stamp.revision, stamp.revision))
+    # A line never changes, so the tokens at both ends prove that these lead from one to the other.
+    if len(rows) != steps + 1 or (rows[0][0], rows[-1][0]) != (held.stamp.token, stamp.token):
+        return None
+    lines = [Line._make(map(_text, row[1:])) for row in rows[1:]]
+    if all(it.kind in _RECORD_KINDS and subject_in_log(it.kind, it.subject) for it in lines):
+        return held.followed_by(stamp, held.index, partial(replay, lines))
+    return None
+
+
+def _text(value: Any) -> Any:
+    """MySQL keeps names as bytes."""
+    return value if value is None or isinstance(value, str) else bytes(value).decode()

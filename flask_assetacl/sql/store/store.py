@@ -18,10 +18,10 @@ from ...core.drafts.draft import Transaction
 from ...core.editing.store import Store
 from ...core.model.errors import UsageError, brief
 from ...core.model.records import Subject, Team, Users
-from . import connections, gathering, joining, log, reading, schema
+from . import connections, log, reading, schema, writing
+from .cache import Snapshot
 from .database import Database
 from .sessions import Lender, Loan
-from .snapshots import Snapshot
 from .writing import SQLTransaction
 
 T = TypeVar("T")
@@ -87,30 +87,30 @@ class SQLStore(Store):
     ) -> tuple[Snapshot, Users]:
         """Return these records, and if it is `about` one person, those of their teams too."""
         database, with_teams = self._database(), about is not None
-        is_provisional = joining.current(database) is not None
+        is_provisional = writing.current(database) is not None
         loan = None if is_provisional else database.borrow(about)
         missing = subjects
         if (snapshot := database.snapshot) is not None and not is_provisional:
-            found, missing = gathering.recall(snapshot, subjects, with_teams)
+            found, missing = reading.recall(snapshot, subjects, with_teams)
             if not missing and (current := database.refresh(snapshot, max_staleness, loan)):
                 if current is not snapshot:
-                    found, missing = gathering.recall(current, subjects, with_teams)
+                    found, missing = reading.recall(current, subjects, with_teams)
                 if not missing:
                     return current, found
         read = partial(self._read_snapshot, database, loan)
-        return gathering.gather(read, subjects, with_teams, missing)
+        return reading.gather(read, subjects, with_teams, missing)
 
     def _read_snapshot(
         self, database: Database, loan: Loan | None, wanted: Selection
     ) -> tuple[Snapshot, Users]:
-        if (joined := joining.current(database)) is None:
+        if (joined := writing.current(database)) is None:
             return database.read(wanted, loan)
         base = joined.snapshot or database.snapshot
         joined.snapshot, _ = reading.catch_up_locked(joined.connection, base)
         return joined.snapshot, reading.read_locked(joined.connection, joined.snapshot, wanted)
 
     def _is_provisional(self) -> bool:
-        return joining.current(self._database()) is not None
+        return writing.current(self._database()) is not None
 
     def _changes(self, limit: int, before: int | None) -> list[Change]:
         return self._ask(lambda connection: log.page(connection, limit, before))
@@ -119,7 +119,7 @@ class SQLStore(Store):
         return self._ask(lambda connection: log.added_at(connection, asset))
 
     def _history(self, kinds: Collection[str]) -> list[Change]:
-        if (joined := joining.current(self._database())) is not None:
+        if (joined := writing.current(self._database())) is not None:
             return log.history(joined.connection, kinds, None, locked=True)
         return self._ask(lambda connection: log.history(connection, kinds, None, locked=False))
 
@@ -133,7 +133,7 @@ class SQLStore(Store):
 
     @contextmanager
     def _own(self, database: Database) -> Iterator[Transaction]:
-        if joining.current(database) is not None:
+        if writing.current(database) is not None:
             raise UsageError(
                 "An earlier edit joined a transaction that is still open, and this one would wait "
                 "for it. Pass the same within= here, or commit first."
@@ -143,8 +143,8 @@ class SQLStore(Store):
 
         def begin() -> tuple[SQLTransaction, ExitStack]:
             with ExitStack() as stack:
-                writing = connections.write_transaction(database.engine, database.turn_to_write)
-                connection = stack.enter_context(writing)
+                begun = connections.write_transaction(database.engine, database.turn_to_write)
+                connection = stack.enter_context(begun)
                 return SQLTransaction(connection, base, joined=False), stack.pop_all()
 
         with database.explaining_errors():
@@ -159,7 +159,7 @@ class SQLStore(Store):
 
     @contextmanager
     def _join(self, database: Database, within: Any) -> Iterator[Transaction]:
-        joined = joining.join(database, within, self._announce)
+        joined = writing.join(database, within, self._announce)
         is_first = not connections.is_editing(joined.connection)
         with database.explaining_errors():
             base = joined.snapshot or database.snapshot

@@ -6,7 +6,7 @@ import sqlalchemy as sa
 from flask_assetacl import SYSTEM, PolicyError, current_identity, require_permission
 from flask_assetacl.core.checking.index import Index
 from flask_assetacl.sql import SQLStore
-from flask_assetacl.sql.store import database, snapshots, tables
+from flask_assetacl.sql.store import cache, database, tables
 from tests.support.apps import client_for, make_app, route
 from tests.support.databases import queries_on, sql_store
 from tests.support.policies import policy
@@ -127,7 +127,7 @@ def test_users_are_not_loaded_wholesale_and_their_cache_is_bounded(new_engine, m
 
     (_, few), (store, many) = peak_at_start(10), peak_at_start(5000)
     assert many < 1.5 * few
-    monkeypatch.setattr(snapshots, "CACHED_GRANTS", 220)
+    monkeypatch.setattr(cache, "CACHED_GRANTS", 220)
     assert all(store.identity(id).can("core.edit", "content") for id in range(200))
     assert len(store._database().snapshot.records) <= 20
 

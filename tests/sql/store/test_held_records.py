@@ -9,7 +9,7 @@ from flask_assetacl import SYSTEM, Policy
 from flask_assetacl.core.checking.lookup import Selection, select_users, with_teams
 from flask_assetacl.core.model.records import NOBODY, Team
 from flask_assetacl.sql import SQLStore
-from flask_assetacl.sql.store import reading, snapshots, statements, tables
+from flask_assetacl.sql.store import cache, queries, reading, tables
 from tests.support.databases import sql_store
 from tests.support.policies import policy
 
@@ -74,8 +74,8 @@ def assert_it_reads(store, expected, rng):
     "narrowed",
     [
         None,
-        (snapshots, "CACHED_GRANTS", 15),
-        (statements, "MOST_LOG_LINES", 20),
+        (cache, "CACHED_GRANTS", 15),
+        (queries, "MOST_LOG_LINES", 20),
         (reading, "_MOST_NAMES", 1),
     ],
     ids=lambda narrowed: narrowed and narrowed[1],

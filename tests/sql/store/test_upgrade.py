@@ -10,7 +10,7 @@ import sqlalchemy as sa
 from flask_assetacl import SYSTEM, UsageError
 from flask_assetacl.core.model.records import Team
 from flask_assetacl.sql import SQLStore
-from flask_assetacl.sql.store import compatibility, schema, tables
+from flask_assetacl.sql.store import schema, tables
 from tests.support.apps import make_app
 from tests.support.policies import policy
 from tests.support.servers import gunicorn
@@ -81,7 +81,7 @@ def test_the_old_schema_takes_no_policy_too_large_for_the_old_release(
         tx.add_group("Ninth", parent="Public")
         tx.allow("Ninth", "core.edit", "shop")
 
-    monkeypatch.setattr(compatibility, limit, value)
+    monkeypatch.setattr(schema, limit, value)
     editing(lambda tx: tx.add_asset("within the limits"))(store)
     with pytest.raises(UsageError, match="a policy this large"):
         editing(grow)(store)

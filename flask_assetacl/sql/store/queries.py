@@ -7,7 +7,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from .subjects import TEAM_RULE
+from .encoding import TEAM_RULE
 from .tables import FIRST_SCHEMA, MYSQL, Name, changes, ends, entries, grants, state, version
 
 # SQLAlchemy 2.0 and 2.1 type its columns differently.
