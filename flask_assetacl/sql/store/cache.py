@@ -18,7 +18,7 @@ _EARLIER_VERSIONS = 8
 Reviser = Callable[[Users], Mapping[Subject, User | None]]
 
 
-class Stamp(NamedTuple):
+class State(NamedTuple):
     """The token stands for one state of the tables. A revision can come back after a rollback."""
 
     revision: int
@@ -30,14 +30,14 @@ class Stamp(NamedTuple):
 class Snapshot:
     """Threads share `records`, which only ever gains entries. `NOBODY` marks an absent record."""
 
-    stamp: Stamp
+    state: State
     index: Index
     checked_at: float = float("-inf")
     records: dict[Subject, User] = field(default_factory=dict)
     _weight: int = 0
-    _earlier: tuple[tuple[Stamp, Index], ...] = ()
+    _earlier: tuple[tuple[State, Index], ...] = ()
 
-    def remember(self, subjects: Collection[Subject], found: Users) -> None:
+    def add(self, subjects: Collection[Subject], found: Users) -> None:
         read = {subject: found.get(subject, NOBODY) for subject in subjects}
         weight = _weight_of(read.values())
         if read and self._weight + weight > CACHED_GRANTS:
@@ -54,17 +54,17 @@ class Snapshot:
             weight += more
         self.records, self._weight = dict(reversed(kept)), weight
 
-    def followed_by(self, stamp: Stamp, index: Index, revise: Reviser | None) -> Snapshot:
+    def advanced_to(self, state: State, index: Index, revise: Reviser | None) -> Snapshot:
         """Return a later revision. Without `revise`, it holds no records."""
-        earlier = (self.stamp, self.index), *self._earlier[: _EARLIER_VERSIONS - 1]
-        later = Snapshot(stamp, index, _earlier=earlier)
+        earlier = (self.state, self.index), *self._earlier[: _EARLIER_VERSIONS - 1]
+        later = Snapshot(state, index, _earlier=earlier)
         if revise is not None:
             records = later.records = self.records.copy()
             later._weight = self._weight
             changed = revise(records)
             later._weight -= _weight_of(records.pop(each) for each in changed if each in records)
             known = {subject: it for subject, it in changed.items() if it is not None}
-            later.remember(known, known)
+            later.add(known, known)
         return later
 
     def at_or_before(self, revision: int) -> Snapshot | None:

@@ -21,15 +21,15 @@ from ...core.model.locks import WorkerLock
 from ...core.model.records import Users
 from . import connections, reading, schema
 from .cache import Snapshot
-from .sessions import Lender, Loan
+from .sessions import Borrowed, Sessions
 
 T = TypeVar("T")
 
 
 class Database:
-    def __init__(self, engine: sa.Engine, lender: Lender) -> None:
+    def __init__(self, engine: sa.Engine, sessions: Sessions) -> None:
         connections.adopt(engine)
-        self.lender = lender
+        self.sessions = sessions
         # Weak, so that an app that is gone takes its cache with it.
         self._engine = weakref.ref(engine)
         self.snapshot: Snapshot | None = None
@@ -52,33 +52,35 @@ class Database:
             )
         return engine
 
-    def borrow(self, about: object = None) -> Loan | None:
+    def borrow(self, about: object = None) -> Borrowed | None:
         try:
-            return self.lender.lend(self.engine, about)
+            return self.sessions.borrow(self.engine, about)
         except DBAPIError as error:
             if not _is_in_failed_transaction(error):
                 raise
             return None
 
-    def refresh(self, held: Snapshot, max_staleness: float, loan: Loan | None) -> Snapshot | None:
+    def refresh(
+        self, held: Snapshot, max_staleness: float, borrowed: Borrowed | None
+    ) -> Snapshot | None:
         """Return the current revision, or None if that takes a full `read`."""
         now = monotonic()
         if self._expired_at < held.checked_at > now - max_staleness and max_staleness:
             return held
-        moment = now if loan is None else loan.moment
+        moment = now if borrowed is None else borrowed.moment
         if held.checked_at > moment:
             return held
-        current = self._poll(held, loan)
+        current = self._poll(held, borrowed)
         if current is held:
             held.checked_at = moment
         elif current is not None:
             self.keep(current, moment)
         return current
 
-    def _poll(self, held: Snapshot, loan: Loan | None) -> Snapshot | None:
+    def _poll(self, held: Snapshot, borrowed: Borrowed | None) -> Snapshot | None:
         """Every request asks this, so it skips SQLAlchemy's layers where nothing listens there."""
         engine = self.engine
-        if loan is None and self._may_skip_layers and not _is_watched_or_busy(engine):
+        if borrowed is None and self._may_skip_layers and not _is_watched_or_busy(engine):
             connection = None
             try:
                 connection = engine.raw_connection()
@@ -102,14 +104,14 @@ class Database:
             may_roll_back = was_editing or connections.is_editing(connection)
             return None if current is not held and may_roll_back else current
 
-        return self.run(poll_on, loan)
+        return self.run(poll_on, borrowed)
 
     def expire(self) -> None:
         """Let no allowance for staleness hide an edit that this worker has just made."""
         self._expired_at = monotonic()
 
-    def read(self, wanted: Selection, loan: Loan | None) -> tuple[Snapshot, Users]:
-        moment = monotonic() if loan is None else loan.moment
+    def read(self, wanted: Selection, borrowed: Borrowed | None) -> tuple[Snapshot, Users]:
+        moment = monotonic() if borrowed is None else borrowed.moment
 
         def read_on(connection: sa.Connection) -> tuple[Snapshot, Users]:
             was_editing = connections.is_editing(connection)
@@ -117,17 +119,17 @@ class Database:
             if was_editing or connections.is_editing(connection):
                 return snapshot, users
             if wanted.kind == "user":
-                snapshot.remember(wanted.names, users)
+                snapshot.add(wanted.names, users)
             self.keep(snapshot, moment)
             return snapshot, users
 
-        return self.run(read_on, loan)
+        return self.run(read_on, borrowed)
 
     def keep(self, snapshot: Snapshot, moment: float) -> None:
         """Keep a committed revision that held every edit made by `moment`, unless ours is newer."""
         snapshot.checked_at = max(snapshot.checked_at, moment)
         known = self.snapshot
-        is_newer = known is None or known.stamp.revision < snapshot.stamp.revision
+        is_newer = known is None or known.state.revision < snapshot.state.revision
         # A lower revision is an older view, unless it is the later one: then it is a restore.
         if known is None or is_newer or known.checked_at <= moment:
             self.snapshot = snapshot
@@ -135,12 +137,12 @@ class Database:
     def first_column(self, query: str) -> list[Any]:
         return self.run(lambda c: [row[0] for row in c.exec_driver_sql(query).fetchall()], None)
 
-    def run(self, query: Callable[[sa.Connection], T], loan: Loan | None) -> T:
+    def run(self, query: Callable[[sa.Connection], T], borrowed: Borrowed | None) -> T:
         """Read on the borrowed connection, or else on one of our own."""
         with self.explaining_errors():
-            if loan is not None:
+            if borrowed is not None:
                 try:
-                    return query(loan.connection)
+                    return query(borrowed.connection)
                 except DBAPIError as error:
                     # An error page may check rights before the app has rolled back.
                     if not (_is_in_failed_transaction(error) or _predates_our_table(error)):

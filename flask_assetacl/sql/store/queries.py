@@ -34,7 +34,7 @@ def _marker(tag: str, text: Any, number: Any) -> Select:
     return _part(tag, _NO_NAME, sa.literal_column("''"), _NO_NAME, _NO_NAME, number, text)
 
 
-STAMP = (
+STATE_FOR_EDIT = (
     sa.select(state.c.revision, state.c.token, version.c.version_num, state.c.last_level_id)
     .join_from(state, version, sa.true())
     .where(state.c.id == 1)

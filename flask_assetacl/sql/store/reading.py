@@ -13,7 +13,7 @@ from ...core.checking.lookup import EVERYONE, Selection, select_users
 from ...core.model.names import is_storable
 from ...core.model.records import NO_USERS, NOBODY, Subject, Team, User, Users
 from . import encoding, queries, schema
-from .cache import Snapshot, Stamp
+from .cache import Snapshot, State
 from .encoding import TEAM_RULE, records_from, subject_in_log, subject_of
 from .log import Line, replay
 from .queries import MOST_LOG_LINES, Select, latest
@@ -36,7 +36,7 @@ def read(
     This is one statement, which every database answers from one moment.
     """
     asked = wanted if len(wanted.names) <= _MOST_NAMES else EVERYONE
-    snapshot, records = _read(connection, base, base.stamp.schema if base else None, asked)
+    snapshot, records = _read(connection, base, base.state.schema if base else None, asked)
     return snapshot, select_users(records, wanted)
 
 
@@ -52,8 +52,8 @@ def find_subjects(connection: sa.Connection, wanted: Selection) -> tuple[str | N
 
 def catch_up_locked(connection: sa.Connection, base: Snapshot | None) -> tuple[Snapshot, int]:
     """While holding the write lock, return the policy and the highest level id ever used."""
-    rows = connection.execute(latest(queries.STAMP)).all()
-    if base is not None and [row[:3] for row in rows] == [base.stamp]:
+    rows = connection.execute(latest(queries.STATE_FOR_EDIT)).all()
+    if base is not None and [row[:3] for row in rows] == [base.state]:
         return base, rows[0].last_level_id
     in_parts = connection.dialect.name in MYSQL
     snapshot, _ = _read(connection, base, None, NO_RECORDS, in_parts=in_parts)
@@ -68,7 +68,7 @@ def _read(
     *,
     in_parts: bool = False,
 ) -> tuple[Snapshot, Users]:
-    since = base.stamp.revision if base else 0
+    since = base.state.revision if base else 0
     names, teams = _split(wanted.names)
     values = {"since": since, "last": since + queries.MOST_LOG_LINES}
     parts = [queries.NEWER_ENTRIES, queries.BASE] if base else [queries.ALL_ENTRIES]
@@ -89,40 +89,40 @@ def _read(
     found: dict[str, list[Any]] = {}
     for row in rows:
         found.setdefault(row[0], []).append(row[1:])
-    stamp = _stamp_in(found)
-    if kinds and stamp.schema != expected_schema:
+    state = _state_in(found)
+    if kinds and state.schema != expected_schema:
         # What was read may lack its end dates.
-        return _read(connection, None, stamp.schema, wanted)
-    if (snapshot := _advanced(base, stamp, found)) is None:
-        is_older_view = base is not None and stamp.revision < since
-        earlier = base.at_or_before(stamp.revision) if base and is_older_view else None
-        return _read(connection, earlier, stamp.schema, wanted, in_parts=in_parts)
+        return _read(connection, None, state.schema, wanted)
+    if (snapshot := _advanced(base, state, found)) is None:
+        is_older_view = base is not None and state.revision < since
+        earlier = base.at_or_before(state.revision) if base and is_older_view else None
+        return _read(connection, earlier, state.schema, wanted, in_parts=in_parts)
     return snapshot, records_from(snapshot.index.model, found.get("grant", ()))
 
 
-def _advanced(base: Snapshot | None, stamp: Stamp, found: dict[str, list[Any]]) -> Snapshot | None:
+def _advanced(base: Snapshot | None, state: State, found: dict[str, list[Any]]) -> Snapshot | None:
     """Return None if `base` is not in the history of what was read, as after a restore."""
     entries = [(kind, name, text) for _, kind, name, _, _, text in found.get("entry", ())]
     if base is None:
-        return Snapshot(stamp, encoding.index_from(None, entries))
-    if stamp == base.stamp:
+        return Snapshot(state, encoding.index_from(None, entries))
+    if state == base.state:
         return base
-    steps = stamp.revision - base.stamp.revision
-    if steps <= 0 or _marker(found, "base")[0] != base.stamp.token:
+    steps = state.revision - base.state.revision
+    if steps <= 0 or _marker(found, "base")[0] != base.state.token:
         return None
     log = [
         Line._make((*row[:4], row[5])) for row in sorted(found.get("log", ()), key=itemgetter(4))
     ]
     revise = partial(replay, log) if len(log) == steps else None
-    return base.followed_by(stamp, encoding.index_from(base.index, entries), revise)
+    return base.advanced_to(state, encoding.index_from(base.index, entries), revise)
 
 
-def _stamp_in(found: dict[str, list[Any]]) -> Stamp:
+def _state_in(found: dict[str, list[Any]]) -> State:
     stored_schema = schema.require_known(_marker(found, "version")[0])
     token, revision = _marker(found, "state")
     if token is None:
         raise encoding.damaged("assetacl_state is empty")
-    return Stamp(revision, token, stored_schema)
+    return State(revision, token, stored_schema)
 
 
 def _marker(found: dict[str, list[Any]], part: str) -> tuple[str | None, int]:
@@ -148,14 +148,14 @@ def read_locked(connection: sa.Connection, snapshot: Snapshot, wanted: Selection
     def records(found: Iterable[Any]) -> Users:
         return records_from(snapshot.index.model, (row[1:] for row in found))
 
-    grants_for = partial(queries.grants_for, connection.dialect.name, snapshot.stamp.schema)
+    grants_for = partial(queries.grants_for, connection.dialect.name, snapshot.state.schema)
     if wanted.kind == "all":
         return records(connection.execute(latest(grants_for("all"))))
     subjects: Collection[Subject] = wanted.names
     if wanted.kind != "user":
         naming = rows(queries.subjects_naming(wanted.kind), "names", _split(wanted.names)[0])
         subjects = {subject_of(name, kind) for name, kind in naming}
-    known, missing = recall(snapshot, subjects, with_teams=False)
+    known, missing = cached_records(snapshot, subjects, with_teams=False)
     if not missing:
         return known or NO_USERS
     ids, teams = _split(missing)
@@ -163,7 +163,7 @@ def read_locked(connection: sa.Connection, snapshot: Snapshot, wanted: Selection
         [*rows(grants_for("user"), "names", ids), *rows(grants_for(TEAM_RULE), "teams", teams)]
     )
     if wanted.kind == "user":
-        snapshot.remember(missing, found)
+        snapshot.add(missing, found)
     return {**known, **found}
 
 
@@ -174,7 +174,7 @@ def batches(items: Sequence[T]) -> Iterator[Sequence[T]]:
 Read = Callable[[Selection], tuple[Snapshot, Users]]
 
 
-def recall(
+def cached_records(
     snapshot: Snapshot, subjects: Collection[Subject], with_teams: bool, read: Users = NO_USERS
 ) -> tuple[dict[Subject, User], list[Subject]]:
     """Return the records at hand, and the subjects that are still to be read."""
@@ -195,7 +195,7 @@ def recall(
     return found, missing
 
 
-def gather(
+def read_missing(
     read: Read, subjects: Collection[Subject], with_teams: bool, missing: Collection[Subject]
 ) -> tuple[Snapshot, Users]:
     """Read `missing`, then whatever that shows to be missing too."""
@@ -204,7 +204,7 @@ def gather(
     while True:
         snapshot, rows = read(Selection("user", asked))
         just_read = {subject: rows.get(subject, NOBODY) for subject in asked}
-        found, missing = recall(snapshot, subjects, with_teams, just_read)
+        found, missing = cached_records(snapshot, subjects, with_teams, just_read)
         if not missing:
             return snapshot, found
         attempts += 1
@@ -214,7 +214,7 @@ def gather(
 
 Fetch = Callable[[str], list[tuple[Any, ...]]]
 
-_STAMP = "SELECT revision, token, version_num FROM assetacl_state CROSS JOIN assetacl_version"
+_STATE_SQL = "SELECT revision, token, version_num FROM assetacl_state CROSS JOIN assetacl_version"
 _LINES = (
     "SELECT token, subject, kind, name, action, new_value FROM assetacl_changes "
     "WHERE id BETWEEN {:d} AND {:d} ORDER BY id"
@@ -227,20 +227,20 @@ def poll(held: Snapshot, fetch: Fetch) -> Snapshot | None:
 
     Sharing is the commonest edit, and every worker has to follow each one.
     """
-    if (stamps := fetch(_STAMP)) == [held.stamp]:
+    if (states := fetch(_STATE_SQL)) == [held.state]:
         return held
-    if len(stamps) != 1 or (stamp := Stamp(*stamps[0])).schema != held.stamp.schema:
+    if len(states) != 1 or (state := State(*states[0])).schema != held.state.schema:
         return None
-    steps = stamp.revision - held.stamp.revision
+    steps = state.revision - held.state.revision
     if not 0 < steps <= MOST_LOG_LINES:
         return None
-    rows = fetch(_LINES.format(held.stamp.revision, stamp.revision))
+    rows = fetch(_LINES.format(held.state.revision, state.revision))
     # A line never changes, so the tokens at both ends prove that these lead from one to the other.
-    if len(rows) != steps + 1 or (rows[0][0], rows[-1][0]) != (held.stamp.token, stamp.token):
+    if len(rows) != steps + 1 or (rows[0][0], rows[-1][0]) != (held.state.token, state.token):
         return None
     lines = [Line._make(map(_text, row[1:])) for row in rows[1:]]
     if all(it.kind in _RECORD_KINDS and subject_in_log(it.kind, it.subject) for it in lines):
-        return held.followed_by(stamp, held.index, partial(replay, lines))
+        return held.advanced_to(state, held.index, partial(replay, lines))
     return None
 
 

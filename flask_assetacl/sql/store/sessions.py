@@ -33,7 +33,7 @@ _CHANGES_THE_VIEW = re.compile(
 )
 
 
-class Loan(NamedTuple):
+class Borrowed(NamedTuple):
     """A connection to read on, which shows every edit that had committed by `moment`."""
 
     connection: sa.Connection
@@ -41,7 +41,7 @@ class Loan(NamedTuple):
 
 
 @dataclass(eq=False, slots=True)
-class _Held:
+class _Transaction:
     connection: sa.Connection
     transaction: sa.RootTransaction | None
     began_at: float
@@ -49,7 +49,7 @@ class _Held:
     occasion: tuple[object, object]
     is_usable: bool = True
     reads_latest: bool | None = None
-    asked_about: set[object] = field(default_factory=set)
+    users_read: set[object] = field(default_factory=set)
 
     def watch(self, _: Any, __: Any, statement: str, ___: Any, context: Any, ____: bool) -> None:
         is_mysql = self.connection.dialect.name in MYSQL
@@ -59,7 +59,7 @@ class _Held:
             self.is_usable = False
 
 
-class Lender:
+class Sessions:
     """Follows the transactions of `db.session`. For any other database it lends nothing."""
 
     def __init__(self, database: object) -> None:
@@ -75,26 +75,26 @@ class Lender:
         held = self._held(engine)
         return held is not None and held.connection is connection
 
-    def lend(self, engine: sa.Engine, about: object = None) -> Loan | None:
+    def borrow(self, engine: sa.Engine, about: object = None) -> Borrowed | None:
         """Return the session's connection, unless a read there could be stale or do harm."""
         held = self._held(engine)
         if held is None or not connections.can_share(held.connection):
             return None
         # A request asks about a user again only to learn what has changed since.
-        is_repeat = about is not None and about in held.asked_about
-        held.asked_about.add(about)
+        is_repeat = about is not None and about in held.users_read
+        held.users_read.add(about)
         if held.occasion[0] is not None and held.occasion == _occasion() and not is_repeat:
             # Even a transaction that keeps its first view took it after this request came in.
-            return Loan(held.connection, held.began_at)
+            return Borrowed(held.connection, held.began_at)
         if held.reads_latest is None:
             held.reads_latest = connections.reads_latest(held.connection)
-        return Loan(held.connection, monotonic()) if held.reads_latest else None
+        return Borrowed(held.connection, monotonic()) if held.reads_latest else None
 
-    def _held(self, engine: sa.Engine) -> _Held | None:
+    def _held(self, engine: sa.Engine) -> _Transaction | None:
         if self._sessions is None or not has_app_context() or not self._sessions.registry.has():
             return None
         session = self._sessions()
-        held: _Held | None = session.info.get(_HELD, {}).get(engine)
+        held: _Transaction | None = session.info.get(_HELD, {}).get(engine)
         if held is None or held.transaction is None or not held.transaction.is_active:
             return None
         is_ours = held.thread == threading.get_ident() and session.get_bind() is engine
@@ -112,6 +112,6 @@ def _began(session: Session, transaction: SessionTransaction, connection: sa.Con
     if transaction.parent is not None:
         return
     began = connection.get_transaction(), monotonic(), threading.get_ident(), _occasion()
-    held = session.info.setdefault(_HELD, {})[connection.engine] = _Held(connection, *began)
+    held = session.info.setdefault(_HELD, {})[connection.engine] = _Transaction(connection, *began)
     if connection.dialect.name != "sqlite":
         event.listen(connection, "before_cursor_execute", held.watch)

@@ -21,7 +21,7 @@ from ...core.model.records import Subject, Team, Users
 from . import connections, log, reading, schema, writing
 from .cache import Snapshot
 from .database import Database
-from .sessions import Lender, Loan
+from .sessions import Borrowed, Sessions
 from .writing import SQLTransaction
 
 T = TypeVar("T")
@@ -51,7 +51,7 @@ class SQLStore(Store):
         self._max_staleness = max_staleness
         self._databases: WeakKeyDictionary[sa.Engine, Database] = WeakKeyDictionary()
         self._get_engine = _engine_getter(database)
-        self._lender = Lender(database)
+        self._sessions = Sessions(database)
 
     def upgrade(self) -> None:
         schema.upgrade(self._database().engine)
@@ -60,51 +60,51 @@ class SQLStore(Store):
         """One store may serve two apps, each with its own engine."""
         engine = self._get_engine()
         known = self._databases.get(engine)
-        return known or self._databases.setdefault(engine, Database(engine, self._lender))
+        return known or self._databases.setdefault(engine, Database(engine, self._sessions))
 
     def _look_up(self, user_id: str | None, teams: Collection[str] = ()) -> tuple[Index, Users]:
         subjects: list[Subject] = [] if user_id is None else [user_id]
         subjects += map(Team, teams)
-        snapshot, records = self._gather(subjects, self._max_staleness, about=(user_id,))
+        snapshot, records = self._records(subjects, self._max_staleness, about=(user_id,))
         return snapshot.index, records
 
     def _read(self, wanted: Selection) -> tuple[Index, Users]:
         if wanted.kind == "user":
-            snapshot, users = self._gather(wanted.names, 0, about=None)
+            snapshot, users = self._records(wanted.names, 0, about=None)
             return snapshot.index, users
         if wanted.kind in ("asset", "team") and not self._is_provisional():
             # Whoever shares in one document may have thousands of other grants, held already.
             token, subjects = self._ask(lambda c: reading.find_subjects(c, wanted))
-            snapshot, users = self._gather(subjects, 0, about=None)
-            if snapshot.stamp.token == token:
+            snapshot, users = self._records(subjects, 0, about=None)
+            if snapshot.state.token == token:
                 return snapshot.index, users
         database = self._database()
         snapshot, users = self._read_snapshot(database, database.borrow(), wanted)
         return snapshot.index, users
 
-    def _gather(
+    def _records(
         self, subjects: Collection[Subject], max_staleness: float, about: object
     ) -> tuple[Snapshot, Users]:
         """Return these records, and if it is `about` one person, those of their teams too."""
         database, with_teams = self._database(), about is not None
         is_provisional = writing.current(database) is not None
-        loan = None if is_provisional else database.borrow(about)
+        borrowed = None if is_provisional else database.borrow(about)
         missing = subjects
         if (snapshot := database.snapshot) is not None and not is_provisional:
-            found, missing = reading.recall(snapshot, subjects, with_teams)
-            if not missing and (current := database.refresh(snapshot, max_staleness, loan)):
+            found, missing = reading.cached_records(snapshot, subjects, with_teams)
+            if not missing and (current := database.refresh(snapshot, max_staleness, borrowed)):
                 if current is not snapshot:
-                    found, missing = reading.recall(current, subjects, with_teams)
+                    found, missing = reading.cached_records(current, subjects, with_teams)
                 if not missing:
                     return current, found
-        read = partial(self._read_snapshot, database, loan)
-        return reading.gather(read, subjects, with_teams, missing)
+        read = partial(self._read_snapshot, database, borrowed)
+        return reading.read_missing(read, subjects, with_teams, missing)
 
     def _read_snapshot(
-        self, database: Database, loan: Loan | None, wanted: Selection
+        self, database: Database, borrowed: Borrowed | None, wanted: Selection
     ) -> tuple[Snapshot, Users]:
         if (joined := writing.current(database)) is None:
-            return database.read(wanted, loan)
+            return database.read(wanted, borrowed)
         base = joined.snapshot or database.snapshot
         joined.snapshot, _ = reading.catch_up_locked(joined.connection, base)
         return joined.snapshot, reading.read_locked(joined.connection, joined.snapshot, wanted)

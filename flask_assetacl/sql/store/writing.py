@@ -24,7 +24,7 @@ from ...core.model.errors import UsageError, brief
 from ...core.model.names import is_storable
 from ...core.model.records import NOBODY, Subject, User, Users
 from . import connections, encoding, log, reading, schema
-from .cache import Snapshot, Stamp
+from .cache import Snapshot, State
 from .connections import mark_editing, require_transaction
 from .database import Database
 from .encoding import Grant, changed_grants, subject_in_log
@@ -65,9 +65,9 @@ class SQLTransaction(Transaction):
         return log.history(self._connection, kinds, name, locked=True)
 
     def write(self, result: Result, actor: str | None, on_behalf_of: str | None) -> None:
-        if self.snapshot.stamp.schema == FIRST_SCHEMA:
+        if self.snapshot.state.schema == FIRST_SCHEMA:
             schema.require_first_schema_holds(result, on_behalf_of)
-        lines = log_lines(result, actor, self.snapshot.stamp.revision, on_behalf_of)
+        lines = log_lines(result, actor, self.snapshot.state.revision, on_behalf_of)
         revision = lines[-1].id
         # The app may catch an error from here and still commit its own work.
         with self._connection.begin_nested() if self._joined else nullcontext():
@@ -86,9 +86,9 @@ class SQLTransaction(Transaction):
         """Return what the tables hold once this has committed, so that it need not be read."""
         if (result := self._result) is None:
             return self.snapshot
-        stamp = Stamp(self.written[-1].id, self.token, self.snapshot.stamp.schema)
-        return self.snapshot.followed_by(
-            stamp, result.index, lambda held: {s: it for s, it in result.users.items() if s in held}
+        state = State(self.written[-1].id, self.token, self.snapshot.state.schema)
+        return self.snapshot.advanced_to(
+            state, result.index, lambda held: {s: it for s, it in result.users.items() if s in held}
         )
 
     def _write_entries(self, result: Result, revision: int) -> None:
@@ -154,7 +154,7 @@ class Joined:
     snapshot: Snapshot | None = None
     edits: dict[str, list[Change]] = field(default_factory=dict)
 
-    def settle(self, first_column: Callable[[str], list[Any]]) -> None:
+    def announce_committed(self, first_column: Callable[[str], list[Any]]) -> None:
         """Announce the edits that the log holds: only it knows what a savepoint or a failed
         commit took back."""
         edits, self.edits, self.snapshot = self.edits, {}, None
@@ -210,7 +210,7 @@ def join(database: Database, within: Any, announce: Callable[[Sequence[Change]],
 
 def _require_same_tables(database: Database, connection: sa.Connection) -> None:
     connections.refuse_translated_schema(connection)
-    is_known = database.lender.holds(connection, database.engine)
+    is_known = database.sessions.holds(connection, database.engine)
     if connection.dialect.name == "postgresql" and not is_known:
         query = "SELECT CAST(to_regclass('assetacl_state') AS oid)"
         if list(connection.exec_driver_sql(query).scalars()) != database.first_column(query):
@@ -231,7 +231,7 @@ def _listen_once(target: object, name: str, listener: Callable[..., None]) -> No
 
 def _session_transaction_ended(session: Session, transaction: SessionTransaction) -> None:
     for joined in session.info.pop(_PENDING, ()) if transaction.parent is None else ():
-        joined.settle(joined.database.first_column)
+        joined.announce_committed(joined.database.first_column)
 
 
 def _connection_returned(driver_connection: Any, record: Any) -> None:
@@ -242,4 +242,4 @@ def _connection_returned(driver_connection: Any, record: Any) -> None:
         return found
 
     for joined in record.info.pop(_PENDING, ()):
-        joined.settle(first_column)
+        joined.announce_committed(first_column)
