@@ -77,13 +77,18 @@ def validate(file: Path, as_json: bool) -> None:
 
 @commands.command()
 @_file
-@click.option("--users", is_flag=True, help="Also replace memberships and per-user grants.")
+@click.option("--users", is_flag=True, help="Replace all: rows, memberships and per-user grants.")
 @_dry_run
 @json_option
-def apply(file: Path, users: bool, dry_run: bool, as_json: bool) -> None:
+@click.option("--rows", is_flag=True, help="Also replace groups' rules and levels on rows.")
+def apply(file: Path, rows: bool, users: bool, dry_run: bool, as_json: bool) -> None:
     """Make the store hold the policy in FILE, and print the differences."""
     policy = _read(file)
-    differences = _replace(policy, keep_users=not users, dry_run=dry_run)
+    differences, kept = _replace(policy, dry_run, users=users, rows=rows or users)
+    for difference in kept:
+        click.echo(f"Kept: {changes.describe(difference)}", err=as_json)
+    if kept:
+        click.echo("Those were changed on rows at run time. --rows replaces them.", err=as_json)
     if policy._users and not users:
         click.echo(
             "The file's members and per-user entries, denies included, were not applied. "
@@ -125,17 +130,21 @@ def import_joomla(
         raise Failure("The site's options for com_users were not found. Pass --guest-group.")
     policy = from_tables(tables, guests, on_dropped=click.echo)
     click.echo("Comparing with the store...", err=True)
-    differences = _replace(policy, keep_users=False, dry_run=dry_run)
+    differences, _ = _replace(policy, dry_run, users=True, rows=True)
     _echo_differences(differences, _MOST_DIFFERENCES_ON_IMPORT, dry_run)
 
 
-def _replace(policy: Policy, *, keep_users: bool, dry_run: bool) -> list[changes.Difference]:
-    state = app_state()
-    actor = actor_of(SYSTEM, state.declarations)
+def _replace(
+    policy: Policy, dry_run: bool, *, users: bool, rows: bool
+) -> tuple[list[changes.Difference], list[changes.Difference]]:
+    """Return what changes, and what is kept in spite of the policy."""
+    state, kept = app_state(), list[changes.Difference]()
     result = state.store._run(
-        actor, lambda tx: tx._replace(policy, keep_users=keep_users), rehearse=dry_run
+        actor_of(SYSTEM, state.declarations),
+        lambda tx: kept.extend(tx._replace(policy, keep_users=not users, keep_rows=not rows)),
+        rehearse=dry_run,
     )
-    return result.differences
+    return [each for each in result.differences if each.kind != changes.APPLIED], kept
 
 
 def _warn_of_stranded_rules(differences: list[changes.Difference]) -> None:

@@ -61,6 +61,10 @@ class Authority:
     def has_groups_loader(self) -> bool:
         return self.actor.declarations.groups_loader is not None
 
+    def is_object(self, name: str) -> bool:
+        """An object stands where its row says, whatever becomes of its asset."""
+        return resource_named(self.draft.before.model, self.resources, name) is not None
+
     def before(self, user_id: str) -> Principal:
         return self._principal(self.draft.before, user_id, self.draft.stored_user)
 

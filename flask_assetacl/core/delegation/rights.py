@@ -93,11 +93,6 @@ def to_unname_groups(authority: Authority, groups: Collection[str]) -> None:
             )
 
 
-def to_change_the_whole(authority: Authority, deed: str) -> None:
-    """Settings, declarations, or the policy at once."""
-    authority.require_super_user(deed)
-
-
 def to_add_an_asset(authority: Authority, name: str, parent: str, *, with_level: bool) -> None:
     authority.require(CREATE, parent, only_undenied=_for_a_reserved_asset(authority, name, parent))
     if with_level:

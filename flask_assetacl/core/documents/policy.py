@@ -24,6 +24,7 @@ class Policy(Source):
         self._index = index
         self._users = users
         self._retired = retired
+        self._file_name: str | None = None
 
     @classmethod
     def from_dict(cls, document: Mapping[str, Any]) -> Policy:
@@ -34,9 +35,11 @@ class Policy(Source):
     def from_file(cls, path: str | os.PathLike[str]) -> Policy:
         """Read a TOML or JSON document."""
         try:
-            return cls._from_document(files.parse(path), f"{os.fspath(path)}: ")
+            policy = cls._from_document(files.parse(path), f"{os.fspath(path)}: ")
         except PolicyError as error:
             raise PolicyError(f"{os.fspath(path)}: {error}") from None
+        policy._file_name = os.path.basename(path)
+        return policy
 
     @classmethod
     def _from_document(cls, document: object, origin: str) -> Policy:

@@ -26,6 +26,9 @@ from ..model.records import (
 )
 from ..model.verdict import effect_of
 
+# The kind of a line that changes nothing, and notes what a policy file said of a row.
+APPLIED = "applied"
+
 
 class Difference(NamedTuple):
     kind: str
@@ -41,8 +44,9 @@ class Change:
     """One line of the log. `actor` is a user id, or None for `SYSTEM`; `at` is in UTC.
 
     `kind` is "settings", "group", "level", "action", "asset", "rule", "member", "team_rule",
-    "team_member", "retired_asset" or "retired_level". `before` and `after` are plain JSON values,
-    and None where the thing did not exist. `on_behalf_of` is the user for whom `SYSTEM` acted.
+    "team_member", "retired_asset", "retired_level" or "applied". `before` and `after` are plain
+    JSON values, and None where the thing did not exist. `on_behalf_of` is the user for whom
+    `SYSTEM` acted.
     """
 
     id: int

@@ -75,7 +75,8 @@ class Draft:
         self._copied_rules: set[str] = set()
         self._new_children: dict[str, list[str]] = {}
         self._edited_naming_asset: dict[str, set[Subject]] = {}
-        self._brought_in: list[Difference] = []
+        # Lines for the log that stand for no difference.
+        self.notes: list[Difference] = []
 
     def read_ahead(self, subjects: Iterable[Subject]) -> None:
         if unread := [subject for subject in subjects if subject not in self.stored_users]:
@@ -155,7 +156,7 @@ class Draft:
     def replace_model(self, model: Model, retired: Retired) -> None:
         if retired.levels or retired.assets:
             known = self.retired((*retirement.LEVEL_KINDS, *retirement.ASSET_KINDS))
-            self._brought_in += retirement.brought_in(known, retired, self.before.model, model)
+            self.notes += retirement.brought_in(known, retired, self.before.model, model)
         self.last_level_id = max([self.highest_level_id(), *(id for _, id in retired.levels)])
         self.model = model.copy()
 
@@ -173,7 +174,7 @@ class Draft:
         users = {id: u for id, u in self.edited_users.items() if u != self.stored_users[id]}
         differences = changes.shared_differences(old, new, assets)
         differences += changes.user_differences(self.stored_users, users, old.levels | new.levels)
-        differences += self._brought_in
+        differences += self.notes
         index = self.before.updated(new)
         return Result(self.before, index, assets, users, differences, self.highest_level_id())
 

@@ -90,11 +90,9 @@ class EditBase:
     def _not_found(self, kind: str, name: object, known: Collection[str]) -> PolicyError:
         return not_found(kind, name, known if self._authority.may_know_all else ())
 
-    def _listing(self, found: Collection[object]) -> str:
+    def _listing(self, found: Collection[str | Team]) -> str:
         """Name a few, or for an actor who may not know of them all, only count them."""
-        if not self._authority.may_know_all:
-            return f"({len(found):,})"
-        return listing(each.name if isinstance(each, Team) else str(each) for each in found)
+        return listing(found) if self._authority.may_know_all else f"({len(found):,})"
 
     def _asset_listing(self, assets: Collection[str]) -> str:
         """Name the assets only to an actor who administers each."""

@@ -56,11 +56,14 @@ class Store(Source):
     def replace(
         self, policy: Policy, *, by: Identity | System, keep_users: bool = False, within: Any = None
     ) -> None:
-        """Make the store hold `policy`. `keep_users` keeps stored memberships and user grants."""
+        """Make the store hold `policy`.
+
+        `keep_users` keeps stored memberships and user grants, and what was set on rows at run time.
+        """
         if not isinstance(policy, Policy):
             raise TypeError(f"replace takes a Policy, not {brief(policy)}.")
         with self.edit(by=by, within=within) as tx:
-            tx._replace(policy, keep_users=keep_users)
+            tx._replace(policy, keep_users=keep_users, keep_rows=keep_users)
 
     def changes(self, *, limit: int = 50, before: int | None = None) -> list[Change]:
         """Read the log, newest first. For the next page, pass the last change's id as `before`."""

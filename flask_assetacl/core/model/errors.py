@@ -51,8 +51,9 @@ def suggest(name: object, known: Iterable[str]) -> str:
     return ""
 
 
-def listing(names: Iterable[str]) -> str:
-    ordered = sorted(names)
+def listing(names: Iterable[str | tuple[str]]) -> str:
+    """Name the first few. A `Team` stands for its name."""
+    ordered = sorted(name if isinstance(name, str) else name[0] for name in names)
     more = f" and {len(ordered) - 3:,} more" if len(ordered) > 3 else ""
     return ", ".join(map(repr, ordered[:3])) + more
 

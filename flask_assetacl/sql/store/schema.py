@@ -105,7 +105,7 @@ def _refuse_newer(stored: str | None) -> None:
         )
 
 
-_LOG_KINDS = {"settings", "group", "level", "action", "asset", "rule", "member"}
+_LOG_KINDS = {"settings", "group", "level", "action", "asset", "rule", "member", "applied"}
 _MOST_GROUPS = 20_000
 _MOST_DISTINCT_RULES = 100_000
 _MOST_INDEX_BITS = 8 * 256 * 2**20
