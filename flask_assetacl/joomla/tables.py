@@ -69,6 +69,10 @@ class _Site:
         guest_group = self.group_names.get(_integer(guest_usergroup) or 0)
         if guest_group is None:
             self.problems.append(f"guest_usergroup {brief(guest_usergroup)} is no group's id")
+            self.cures.append(
+                "Name the guests' group with --guest-group, or guest_usergroup= in Python. "
+                f"The root group has the id {root_group}."
+            )
         assets = self._assets(root_asset)
         levels = self._levels(root_group)
         self._stop_on_problems()

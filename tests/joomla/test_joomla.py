@@ -69,6 +69,7 @@ def test_a_broken_tree_lists_every_row():
         "id 13 ('com_x13'): Not valid JSON",
         "id 14 ('com_x14'): an orphan",
         "guest_usergroup 55",
+        "--guest-group",
     ):
         assert expected in str(caught.value)
 
