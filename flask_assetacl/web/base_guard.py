@@ -25,6 +25,7 @@ from .state import get_app
 GUARDS = "_assetacl_guards"
 PUBLIC = "_assetacl_public"
 ORIGINAL_ARGUMENTS = "_assetacl_view_args"
+_POSTPONED = "_assetacl_postponed"
 
 GUEST_RESPONSES = ("redirect", "forbid")
 
@@ -104,6 +105,19 @@ class Guard(ABC):
             return False
 
     def _enforce(self, values: Values) -> None:
+        error, awaited = vars(get_request()).get(_POSTPONED, (None, None))
+        if error is None:
+            self._check(values)
+            return
+        # A guard's callable may trip over the very input that the error is about.
+        with suppress(LookupError, TypeError, ValueError, AttributeError):
+            self._check(values)
+            awaited.discard(self)
+            if awaited:
+                return
+        raise error
+
+    def _check(self, values: Values) -> None:
         identity = request_identity()
         if self._takes_arguments:
             values = self._completed(values)
@@ -168,6 +182,11 @@ def public(view: MarkedT) -> MarkedT:
 
 def guards_on(view: object) -> tuple[Guard, ...]:
     return (view,) if isinstance(view, Guard) else getattr(view, GUARDS, ())
+
+
+def postpone(error: Exception, guards: tuple[Guard, ...]) -> None:
+    """Have the last of these guards raise the error, so that whom they refuse never sees it."""
+    vars(get_request()).setdefault(_POSTPONED, (error, set(guards)))
 
 
 def guard_above(view: Callable[..., Any]) -> Guard | None:

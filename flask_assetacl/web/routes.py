@@ -24,7 +24,7 @@ from .base_guard import (
     missing_argument,
     public,
 )
-from .contrib.restful import guard_head_like_get, method_decorators
+from .contrib.restful import method_decorators, prepare_resource
 from .current import get_request, request_identity
 from .framework import blueprint_names, converters_of, has_own_converter
 from .state import get_app, state_of
@@ -41,7 +41,7 @@ class Route:
         self._shared = [guard for hook in hooks for guard in guards_on(hook)]
         self.hooks = [*app.before_request_funcs.get(None, ()), *hooks]
         self._view_class = getattr(self.view, "view_class", None)
-        guard_head_like_get(self._view_class)
+        prepare_resource(self._view_class)
         self.is_static = (endpoint == "static" and app.has_static_folder) or (
             getattr(self.view, "__func__", None) is Blueprint.send_static_file
         )

@@ -3,8 +3,9 @@
 import flask_restful
 import flask_restx
 import pytest
-from flask import Blueprint, abort
+from flask import Blueprint, abort, request
 from flask_cors import CORS
+from flask_httpauth import HTTPTokenAuth
 from werkzeug.exceptions import Forbidden
 
 from flask_assetacl import (
@@ -153,3 +154,41 @@ def test_an_api_in_a_nested_blueprint_is_closed_if_it_would_skip_a_guard_or_load
     app.register_blueprint(outer)
     assert ("is nested" in str([row.problems for row in audit(app)])) == bool(skipped)
     assert client_for(app, "member").get("/news").status_code == (500 if skipped else 200)
+
+
+@pytest.mark.parametrize("where", ["method", "method_decorators", "both"])
+def test_only_a_caller_whom_every_guard_admits_gets_validation_errors(where):
+    app, auth, calls = production_app(), HTTPTokenAuth(), []
+    auth.verify_token(lambda token: token)
+    app.acl.current_user_loader(auth.current_user)
+    api = flask_restx.Api(app, validate=True)
+    hidden = require_permission("core.edit", "content", hide=True)
+    post = api.expect(api.model("Pay", {"salary": flask_restx.fields.Integer(required=True)}))(
+        lambda self: calls.append(1) or {}
+    )
+    members = {
+        "method": {"post": auth.login_required(hidden(post))},
+        "method_decorators": {"post": post, "method_decorators": [hidden, auth.login_required]},
+        "both": {"post": hidden(post), "method_decorators": [require_login, auth.login_required]},
+    }[where]
+    add(api, flask_restx, **members)
+
+    def statuses(token):
+        bodies = ({"json": {}}, {"data": "salary"}, {"json": {"salary": 1}})
+        headers = {"Authorization": f"Bearer {token}"} if token else {}
+        return [app.test_client().post("/news", headers=headers, **b).status_code for b in bodies]
+
+    assert (statuses(None), statuses("author"), calls) == ([401] * 3, [404] * 3, [])
+    assert (statuses("editor"), calls) == ([400, 415, 200], [1])
+
+
+@pytest.mark.parametrize("is_guarded", [True, False])
+def test_a_bad_body_is_still_a_400_if_the_guard_reads_it_or_there_is_none(is_guarded):
+    app = production_app()
+    api = flask_restx.Api(app, validate=True)
+    model = api.model("Place", {"asset": flask_restx.fields.String(required=True)})
+    guards = [require_permission("core.edit", lambda: request.json["asset"])] * is_guarded
+    add(api, flask_restx, post=api.expect(model)(lambda self: {}), method_decorators=guards)
+    client = client_for(app, "editor")
+    bodies = [{}, [], {"asset": "content"}]
+    assert [client.post("/news", json=body).status_code for body in bodies] == [400, 400, 200]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import inspect
 import sys
 from collections.abc import Mapping
@@ -11,7 +12,7 @@ from flask import Flask, request
 from werkzeug.exceptions import HTTPException
 
 from ...core.model.errors import AccessDenied
-from ..base_guard import Guard, layers_of, library_of
+from ..base_guard import Guard, guards_on, layers_of, library_of, postpone
 
 _LIBRARIES = ("flask_restful", "flask_restx")
 
@@ -26,9 +27,34 @@ def method_decorators(view_class: type, method: str) -> list[Any]:
     return list(decorators)[::-1]
 
 
-def guard_head_like_get(view_class: Any) -> None:
+def prepare_resource(view_class: Any) -> None:
+    if _is_resource(view_class):
+        _guard_head_like_get(view_class)
+        _validate_after_guards(view_class)
+
+
+def _validate_after_guards(view_class: Any) -> None:
+    """Flask-RESTX validates the body before it calls any decorator of the method."""
+    validate = getattr(view_class, "validate_payload", None)
+    if validate is None or library_of(validate) == library_of(prepare_resource):
+        return
+
+    @functools.wraps(validate)
+    def validate_payload(resource: object, method: object) -> None:
+        try:
+            validate(resource, method)
+        except HTTPException as error:
+            if not guards_on(method):
+                raise
+            # The guards cannot answer now: a decorator above them may have yet to authenticate.
+            postpone(error, guards_on(method))
+
+    view_class.validate_payload = validate_payload
+
+
+def _guard_head_like_get(view_class: Any) -> None:
     """Flask-RESTful answers HEAD by running `get`, but without the decorators listed for it."""
-    if not _is_resource(view_class) or hasattr(view_class, "head"):
+    if hasattr(view_class, "head"):
         return
     by_method = view_class.method_decorators
     if isinstance(by_method, Mapping) and "head" not in by_method:
