@@ -12,6 +12,7 @@ from werkzeug.local import LocalProxy
 from ..core.checking.checker import Checker
 from ..core.checking.identity import Identity, checker_of
 from ..core.checking.locating import RequestRows
+from ..core.checking.lookup import Selection
 from ..core.checking.trails import Trails
 from ..core.editing.store import latest_edit
 from ..core.model.errors import UsageError, brief
@@ -23,6 +24,7 @@ get_request = getter_of(request)
 _get_user = getter_of(current_user)
 
 CACHE = "_assetacl"
+TYPED_NAME = "_assetacl_typed_name"
 
 _NOT_LOADED = object()
 
@@ -102,6 +104,7 @@ class RequestCache:
             user = unproxied(loader())
         finally:
             self.is_in_loader = False
+        self._refuse_typed_name(user.user_id if isinstance(user, Identity) else user)
         if isinstance(user, Identity):
             return self.renewed(user)
         # False is what Flask-HTTPAuth keeps for wrong credentials on an optional login.
@@ -119,6 +122,18 @@ class RequestCache:
                 "from the current_user_loader, or register a user_id_loader."
             )
         return self.identity(self._id_of(user))
+
+    def _refuse_typed_name(self, user_id: object) -> None:
+        """What a client typed passes for an id only if the policy lists such a user."""
+        typed = vars(get_request()).get(TYPED_NAME)
+        if typed is None or user_id is not typed:
+            return
+        if not (typed.isprintable() and self.state.source._read(Selection("user", [typed]))[1]):
+            raise UsageError(
+                "Flask-HTTPAuth's verify_password returned True, so the current_user_loader gave "
+                "what the client typed as a name, which may be a token. Return the user or their "
+                "id from verify_password."
+            )
 
     def _id_of(self, user: Any) -> str:
         load_id = self.state.loaders.user_id

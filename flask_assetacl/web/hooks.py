@@ -12,6 +12,7 @@ from .base_guard import ORIGINAL_ARGUMENTS, Guard, guards_on, is_automatic_optio
 from .contrib.caching import keep_caches_from_the_refused
 from .contrib.restful import keep_denials_from_apis
 from .contrib.sockets import keep_denials_from_error_handlers
+from .contrib.tokens import watch_basic_auth
 from .current import get_request
 from .routes import Route, route_of
 from .state import EXTENSION, AppState, get_app
@@ -33,6 +34,7 @@ def first_check_for(
         nonlocal is_prepared
         if not is_prepared:
             # Only now are the app's other extensions sure to be set up.
+            watch_basic_auth()
             keep_denials_from_apis(app)
             keep_caches_from_the_refused(app, _guards_below)
             if "socketio" not in app.extensions:
@@ -64,6 +66,7 @@ def prepare_for_event(app: Flask) -> None:
     if "socketio" in app.extensions:
         keep_caches_from_the_refused(app, _guards_below)
         keep_denials_from_error_handlers(app)
+        watch_basic_auth()
 
 
 def _guards_below(function: Callable[..., Any]) -> list[Guard]:

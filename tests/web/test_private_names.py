@@ -6,6 +6,7 @@ import flask_restx
 import pytest
 from flask import current_app, request
 from flask_caching import Cache
+from flask_httpauth import HTTPBasicAuth
 from flask_socketio import SocketIO
 from werkzeug.routing import BaseConverter
 
@@ -66,6 +67,17 @@ def test_flask_caching_asks_whether_to_stand_aside(app, decorator):
 def test_an_api_takes_over_the_apps_errors(app, library):
     api = library.Api(app)
     assert vars(app)["handle_user_exception"].func == api.error_router
+
+
+def test_flask_restx_validates_in_one_method():
+    assert "validate_payload" in flask_restx.Resource.dispatch_request.__code__.co_names
+
+
+def test_flask_httpauth_hands_on_the_answer_of_verify_password(app):
+    auth = HTTPBasicAuth()
+    auth.verify_password(lambda name, password: True)
+    with app.test_request_context(auth=("typed", "password")):
+        assert auth.authenticate(auth.get_auth(), None) is True
 
 
 def test_flask_socketio_handlers(app):

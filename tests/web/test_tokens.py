@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import flask_restful
 import pytest
 from flask import Blueprint
-from flask_httpauth import HTTPTokenAuth
+from flask_httpauth import HTTPBasicAuth, HTTPTokenAuth, MultiAuth
 from flask_jwt_extended import (
     JWTManager,
     create_access_token,
@@ -14,7 +14,7 @@ from flask_jwt_extended import (
     verify_jwt_in_request,
 )
 
-from flask_assetacl import public, require_permission
+from flask_assetacl import public, require_login, require_permission
 from flask_assetacl.web.audit import audit
 from tests.support.apps import User, client_for, production_app, route
 
@@ -81,3 +81,30 @@ def test_the_audit_notices_a_hook_that_verifies_a_jwt(app):
     app.before_request(lambda: verify_jwt_in_request() and None)
     route(app, "/", for_editors)
     assert ["current_user_loader" in problem for problem in problems(app)] == [True]
+
+
+@pytest.mark.parametrize("typed", ["s3cret-token", "s3cret" * 100, "s3cret\x00", "EDITOR", ""])
+@pytest.mark.parametrize("gives", ["id", "identity"])
+def test_what_a_client_typed_is_not_taken_for_a_users_id(app, caplog, typed, gives):
+    basic = HTTPBasicAuth()
+    basic.verify_password(lambda name, password: True)
+    auth = MultiAuth(HTTPTokenAuth(), basic)
+    loaders = {"id": auth.current_user, "identity": lambda: app.acl.identity(auth.current_user())}
+    app.acl.current_user_loader(loaders[gives])
+    calls = route(app, "/", auth.login_required, require_login)
+    assert (app.test_client().get("/", auth=(typed, "x")).status_code, calls) == (500, [])
+    if gives == "id":
+        assert "Return the user or their id from verify_password" in caplog.text
+        assert "s3cret" not in caplog.text
+    assert app.test_client().get("/", auth=("editor", "x")).status_code == 200
+
+
+@pytest.mark.parametrize("answer", [str, User])
+def test_basic_auth_judges_the_user_whom_verify_password_names(app, answer):
+    auth = HTTPBasicAuth()
+    auth.verify_password(lambda name, password: password == "right" and answer(name))
+    app.acl.current_user_loader(auth.current_user)
+    route(app, "/", auth.login_required, for_editors)
+    logins = [("editor", "right"), ("not listed", "right"), ("editor", "wrong")]
+    statuses = [app.test_client().get("/", auth=login).status_code for login in logins]
+    assert statuses == [200, 403, 401]
