@@ -154,9 +154,10 @@ class Identity:
         return self._manageable(user_id) is not None
 
     def can_delete_user(self, user_id: UserId) -> bool:
-        """As `can_manage_user`, but never towards a super user."""
-        user = self._manageable(user_id)
-        return user is not None and not user.is_super_user
+        """As `can_manage_user`, if `forget_user` would go through: never towards a super user."""
+        if (user := self._manageable(user_id)) is None or user.is_super_user:
+            return False
+        return user.user_id != self.user_id or self._checker.source._would_forget_oneself(self)
 
     def _manageable(self, user_id: UserId) -> Principal | None:
         key = user_key(user_id)

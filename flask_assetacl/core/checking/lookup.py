@@ -55,6 +55,10 @@ class Lookup(ABC):
     def _read(self, wanted: Selection) -> tuple[Index, Users]:
         """Return the current index and the wanted users, all from the same moment."""
 
+    def _would_forget_oneself(self, identity: Any) -> bool:
+        """Say whether an edit would let this manager of users forget their own account."""
+        return True
+
     def _is_provisional(self) -> bool:
         """Say whether reads show an edit that the app may still roll back."""
         return False

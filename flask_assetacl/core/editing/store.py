@@ -11,7 +11,7 @@ from typing import Any
 
 from ..checking.declarations import NO_DECLARATIONS, Declarations, logger
 from ..checking.identity import Identity, checker_of
-from ..checking.lookup import EVERYONE
+from ..checking.lookup import EVERYONE, Selection
 from ..checking.source import Source
 from ..delegation import safeguards
 from ..delegation.authority import SYSTEM, Actor, Authority, System
@@ -19,8 +19,9 @@ from ..documents.policy import Policy
 from ..drafts import retirement
 from ..drafts.changes import Change
 from ..drafts.draft import Draft, Result, Transaction
-from ..model.errors import AccessDenied, UsageError, brief
+from ..model.errors import AccessDenied, PolicyError, UsageError, brief
 from ..model.names import UserId, stored_user
+from ..model.records import Users
 from .edit import Edit
 
 # Set anew by each edit, so that a request can tell when its cached identity is out of date.
@@ -101,6 +102,16 @@ class Store(Source):
                 _editing.reset(outer)
                 tx._open_draft = None
 
+    def _would_forget_oneself(self, identity: Identity) -> bool:
+        draft = Draft(_ReadOnly(self))
+        tx = Edit(draft, Authority(draft, actor_of(identity)))
+        try:
+            tx.forget_user(str(identity.user_id))
+            _conclude(tx, rehearse=True)
+        except (AccessDenied, PolicyError):
+            return False
+        return True
+
     def _announce(self, changes: Sequence[Change]) -> None:
         if not changes:
             return
@@ -126,6 +137,24 @@ class Store(Source):
     @abstractmethod
     def _added_at(self, asset: str) -> int:
         """Return the id of the change that last added an asset, or 0."""
+
+
+class _ReadOnly(Transaction):
+    """Lets an edit be rehearsed without the write lock."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self.index, _ = store._look_up(None)
+        self.last_level_id = max([0, *self.index.model.levels])
+
+    def users(self, wanted: Selection) -> Users:
+        return self._store._read(wanted)[1]
+
+    def history(self, kinds: Collection[str], name: str | None = None) -> list[Change]:
+        return [line for line in self._store._history(kinds) if name in (None, line.name)]
+
+    def write(self, result: Result, actor: str | None, on_behalf_of: str | None) -> None:
+        raise UsageError("A rehearsal stores nothing.")
 
 
 def actor_of(
