@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from ..checking import rank
 from ..checking.lookup import Selection
+from ..checking.principal import Principal
 from ..drafts.draft import Result
 from ..model.errors import AccessDenied, PolicyError
+from ..model.layered import changed_keys
 from ..model.names import ADMIN
 from ..model.records import Team
 from . import gains, locks, ranks
@@ -19,6 +21,7 @@ def check(authority: Authority, result: Result) -> None:
         nobody_regroups_a_user_who_outranks_them(authority, result)
         nobody_makes_or_unmakes_a_super_user(authority, result)
         nobody_gives_or_takes_a_rank_that_they_lack(authority, result)
+        nobody_changes_a_level_of_super_users(authority, result)
     nobody_widens_their_own_access(authority, result, placing)
     if authority.who is not None:
         nobody_frees_an_asset_from_a_lock_that_is_not_theirs(authority, placing)
@@ -50,6 +53,16 @@ def nobody_gives_or_takes_a_rank_that_they_lack(authority: Authority, result: Re
                 raise AccessDenied(f"Denied: User {id!r} outranks you, or then would.")
     if ranks.changes_a_ranking_group(authority, result):
         raise AccessDenied("Denied: This changes a group that decides who outranks you.")
+
+
+def nobody_changes_a_level_of_super_users(authority: Authority, result: Result) -> None:
+    old, stored = result.before.model.levels, authority.draft.stored_users
+    changed = set(changed_keys(old, result.index.model.levels))
+    changed.update(*(user.levels ^ stored[id].levels for id, user in result.users.items()))
+    for id in changed & old.keys():
+        holders = [Principal.of_group(result.before, group) for group in old[id].groups]
+        if holders and all(each.is_super_user for each in holders):
+            raise AccessDenied("Denied: Only a super user may change a level of super users.")
 
 
 def nobody_widens_their_own_access(authority: Authority, result: Result, placing: Placing) -> None:
