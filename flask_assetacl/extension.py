@@ -182,9 +182,11 @@ class AssetACL:
         return self._state().edit(by, within, on_behalf_of)
 
     def forget(self, obj: object, *, by: Identity | System, within: Any = None) -> None:
-        """Drop an object's rules, and a team's members and rules. Call it when deleting the row."""
+        """Drop the rules of a deleted object, or of many, and a team's members and rules."""
+        is_one = isinstance(obj, str) or self._declarations.resources.find(obj.__class__)
+        listed = [*obj] if isinstance(obj, Iterable) and not is_one else [obj]
         with self.edit(by=by, within=within) as tx:
-            tx._forget(obj)
+            tx._forget(listed)
         self.refresh()
 
     def _state(self) -> AppState:

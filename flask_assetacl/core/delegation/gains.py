@@ -60,8 +60,10 @@ class _Search:
         for name in sorted(self.authority.draft.removed_assets):
             if is_denied_on(self.before, name) and not self._is_deleted(name):
                 yield f"this would remove a deny that binds you on {name!r}"
-        touched = {name: rules.on(name) for name in self._touched() if not self._is_deleted(name)}
-        loosened = {name: shift for name, shift in touched.items() if rules.loosens(shift)}
+        touched = {name: rules.on(name) for name in self._touched()}
+        loosened = {
+            n: s for n, s in touched.items() if rules.loosens(s) and not self._is_deleted(n)
+        }
         moved = {rules.in_tree(move.old, move.new): move.name for move in self.moves}
         if not loosened and not moved:
             return

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 
 from ..checking.index import Index
@@ -15,8 +15,6 @@ from ..model.records import (
     NO_RULES,
     NOBODY,
     Asset,
-    Effect,
-    Entry,
     Model,
     Retired,
     Subject,
@@ -65,13 +63,14 @@ class Draft:
         self.model = self.before.model.copy()
         self.last_level_id = transaction.last_level_id
         self.stored_users: dict[Subject, User] = {}
-        self.edited_users: dict[Subject, User] = {}
         # What was done, for the checks that the result alone cannot answer.
         self.added_assets: set[str] = set()
         self.placed_assets: set[str] = set()
         self.removed_assets: set[str] = set()
         self.regrouped_users: set[str] = set()
         self.forgotten_users: set[str] = set()
+        self._edited_users: dict[Subject, User] = {}
+        self._waiting: list[tuple[Subject, Callable[[User], object]]] = []
         self._copied_rules: set[str] = set()
         self._new_children: dict[str, list[str]] = {}
         self._edited_naming_asset: dict[str, set[Subject]] = {}
@@ -89,35 +88,48 @@ class Draft:
         return self.stored_users[id]
 
     def user(self, id: Subject) -> User:
-        return self.edited_users.get(id) or self.stored_user(id)
+        self._catch_up()
+        return self._edited_users.get(id) or self.stored_user(id)
+
+    def change_user(self, id: Subject, change: Callable[[User], object], asset: str = "") -> None:
+        """Change a record once it is needed, so that many are read at once.
+
+        `asset` is where the change may add a rule.
+        """
+        self._waiting.append((id, change))
+        self._edited_naming_asset.setdefault(asset, set()).add(id)
 
     def edit_user(self, id: Subject) -> User:
         """Return a copy of the record, which the caller may change."""
-        if id not in self.edited_users:
-            self.edited_users[id] = self.stored_user(id).copy()
-        return self.edited_users[id]
+        self._catch_up()
+        if id not in self._edited_users:
+            self._edited_users[id] = self.stored_user(id).copy()
+        return self._edited_users[id]
+
+    def _catch_up(self) -> None:
+        if self._waiting:
+            self.read_ahead(dict(self._waiting))
+            waiting, self._waiting = self._waiting, []
+            for id, change in waiting:
+                change(self.edit_user(id))
 
     def users(self, wanted: Selection) -> dict[Subject, User]:
         """Find the records that, as edited so far, name a group, a team, a level or an asset."""
-        if not wanted.names:
+        if not (names := set(wanted.names)):
             return {}
+        self._catch_up()
         stored = self.transaction.users(wanted)
         self.stored_users.update(stored)
         if wanted.kind == "asset":
-            naming = self._edited_naming_asset
-            edited = {id for name in wanted.names for id in naming.get(name, ())}
+            edited = {id for name in names for id in self._edited_naming_asset.get(name, ())}
         else:
-            edited = set(self.edited_users)
+            edited = set(self._edited_users)
         found = {}
         for id in stored.keys() | edited:
-            named = mentions(self.user(id), wanted.kind)
-            if any(name in named for name in wanted.names):
+            few, many = sorted((mentions(self.user(id), wanted.kind), names), key=len)
+            if any(name in many for name in few):
                 found[id] = self.user(id)
         return found
-
-    def set_user_rules(self, id: Subject, entry: Entry, effects: Sequence[Effect]) -> None:
-        self.edit_user(id).set_rules(entry, effects)
-        self._edited_naming_asset.setdefault(entry.target, set()).add(id)
 
     def retired(self, kinds: Collection[str], name: str | None = None) -> Retired:
         """Read what had been retired when this edit began."""
@@ -161,17 +173,19 @@ class Draft:
         self.model = model.copy()
 
     def replace_users(self, users: Users) -> None:
+        self._catch_up()
         stored = self.transaction.users(EVERYONE)
         for id in stored.keys() | users.keys():
             self.stored_users[id] = stored.get(id, NOBODY)
-            self.edited_users[id] = users.get(id, NOBODY)
-            for name in self.edited_users[id].rules:
+            self._edited_users[id] = users.get(id, NOBODY).copy()
+            for name in self._edited_users[id].rules:
                 self._edited_naming_asset.setdefault(name, set()).add(id)
 
     def finish(self) -> Result:
+        self._catch_up()
         old, new = self.before.model, self.model
         assets = changed_keys(old.assets, new.assets)
-        users = {id: u for id, u in self.edited_users.items() if u != self.stored_users[id]}
+        users = {id: u for id, u in self._edited_users.items() if u != self.stored_users[id]}
         differences = changes.shared_differences(old, new, assets)
         differences += changes.user_differences(self.stored_users, users, old.levels | new.levels)
         differences += self.notes

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Iterable
 
 from ..checking.locating import resource_named
 from ..checking.lookup import Selection
 from ..delegation import rights
 from ..model import limits, names
-from ..model.errors import PolicyError
+from ..model.errors import PolicyError, listing
 from ..model.names import ADMIN, CREATE, DELETE, ROOT
-from ..model.records import BARE, NOBODY, Asset, Entry, Team
+from ..model.records import BARE, Asset, Entry, Team, User
 from .base import EditBase
 
 
@@ -54,10 +54,10 @@ class AssetEdits(EditBase):
                 f"The asset {name!r} has {self._asset_listing(below)} below it. "
                 "Remove those first, or cascade."
             )
-        if not cascade and self._with_a_deny([name]):
+        if not cascade and self._with_a_deny({name}):
             raise PolicyError(f"The asset {name!r} has a deny. Remove that first, or cascade.")
         rights.to_drop_rules_and_levels(self._authority, doomed)
-        self._drop(doomed)
+        self._drop(set(doomed))
 
     def set_title(self, asset: object, title: str | None) -> None:
         """Change the title that management pages show for an asset."""
@@ -72,31 +72,33 @@ class AssetEdits(EditBase):
         level_id = None if level is None else self._level_id(level)
         self._draft.put_asset(name, self._stored(name)._replace(level=level_id))
 
-    def _forget(self, asset: object) -> None:
+    def _forget(self, assets: Iterable[object]) -> None:
+        """Drop what is stored of some objects or assets, with a few reads for all of them."""
         authority = self._authority
-        name, *below = doomed = self._doomed(asset)
-        is_object = resource_named(self._draft.model, authority.resources, name) is not None
-        if is_object:
-            rights.to_forget_an_object(authority, doomed)
-        else:
-            rights.to_remove_assets(authority, doomed)
-            rights.to_drop_rules_and_levels(authority, doomed)
+        subtrees = {doomed[0]: doomed for doomed in map(self._doomed, assets)}
+        objects = set(filter(authority.is_object, subtrees))
+        for name in sorted(objects):
+            rights.to_forget_an_object(authority, subtrees[name])
+        plain = [each for name in sorted(subtrees.keys() - objects) for each in subtrees[name]]
+        rights.to_remove_assets(authority, plain)
+        rights.to_drop_rules_and_levels(authority, plain)
+        doomed = {each for subtree in subtrees.values() for each in subtree}
+        below = doomed - subtrees.keys()
         levelled = {each for each in below if self._stored(each).level is not None}
         if locked := levelled | self._with_a_deny(below):
             raise PolicyError(
-                f"Below {name!r}, a deny or a level is on {self._asset_listing(locked)}. "
-                "Their rows may live on, so forget or move those first."
+                f"Below {listing(subtrees)}, a deny or a level is on {self._asset_listing(locked)}"
+                ". Their rows may live on, so forget or move those first."
             )
         if strays := [each for each in below if self._has_left(each, doomed)]:
             raise PolicyError(
-                f"Below {name!r}, the rows of {self._asset_listing(strays)} have moved elsewhere. "
-                "Move their assets too, or their rules would be lost."
+                f"Below {listing(subtrees)}, the rows of {self._asset_listing(strays)} have moved "
+                "elsewhere. Move their assets too, or their rules would be lost."
             )
-        if is_object:
-            authority.forgotten_objects.add(name)
+        authority.forgotten_objects |= objects
         self._drop(doomed)
 
-    def _has_left(self, name: str, assets: list[str]) -> bool:
+    def _has_left(self, name: str, assets: set[str]) -> bool:
         resource = resource_named(self._draft.model, self._authority.resources, name)
         if resource is None or not resource.can_load:
             return False
@@ -114,24 +116,24 @@ class AssetEdits(EditBase):
             raise PolicyError(f"The users_asset is below {name!r}. Move it out first.")
         return doomed
 
-    def _drop(self, doomed: list[str]) -> None:
+    def _drop(self, doomed: set[str]) -> None:
         """Drop all that has these names, as assets and as teams: a new row may get the same key."""
-        draft, gone = self._draft, set(doomed)
+        draft, of_name = self._draft, self._authority.resources.of_name
         for id, record in draft.users(Selection("asset", doomed)).items():
-            for name in record.rules.keys() & gone:
+            for name in record.rules.keys() & doomed:
                 for action in record.rules[name]:
                     draft.edit_user(id).drop(Entry("asset", name, action))
-        for id, user in draft.users(Selection("team", doomed)).items():
-            for name in user.teams & gone:
+        teams = {name for name in doomed if (cls := of_name(name)) is None or cls.team}
+        for id, user in draft.users(Selection("team", teams)).items():
+            for name in user.teams & teams:
                 draft.edit_user(id).drop(Entry("team", name))
-        draft.read_ahead(map(Team, doomed))
+        for name in teams:
+            draft.change_user(Team(name), User.clear)
         for name in doomed:
-            if draft.user(Team(name)) != NOBODY:
-                draft.edited_users[Team(name)] = NOBODY.copy()
             draft.put_asset(name, BARE)
-        draft.removed_assets.update(doomed)
+        draft.removed_assets |= doomed
 
-    def _with_a_deny(self, assets: Collection[str]) -> set[str]:
+    def _with_a_deny(self, assets: set[str]) -> set[str]:
         found = {name for name in assets if not all(self._stored(name).rules.values())}
         for record in self._draft.users(Selection("asset", assets)).values():
             current = record.at(self._authority.moment)

@@ -7,7 +7,7 @@ from datetime import datetime
 from ..delegation import rights
 from ..model import dates, names
 from ..model.names import UserId
-from ..model.records import NOBODY, Entry
+from ..model.records import Entry, User
 from .base import EditBase
 
 
@@ -16,20 +16,19 @@ class MemberEdits(EditBase):
         """Assign a user to a group, or add them to a team."""
         until = dates.checked(until)
         id, entry = self._membership(user_id, group)
-        self._draft.edit_user(id).put(entry, until)
+        self._draft.change_user(id, lambda user: user.put(entry, until))
 
     def remove_member(self, user_id: UserId, group: object) -> None:
         """Take a user out of an assigned group, or a team. Anyone may leave a team."""
         id, entry = self._membership(user_id, group, is_leaving=True)
-        self._draft.edit_user(id).drop(entry)
+        self._draft.change_user(id, lambda user: user.drop(entry))
 
     def forget_user(self, user_id: UserId) -> None:
         """Remove every membership, rule and level entry that names a user."""
         draft = self._draft
         rights.to_change_memberships(self._authority)
         id = names.stored_user(user_id)
-        draft.read_ahead([id])
-        draft.edited_users[id] = NOBODY.copy()
+        draft.change_user(id, User.clear)
         draft.regrouped_users.add(id)
         draft.forgotten_users.add(id)
 

@@ -9,7 +9,7 @@ from ..delegation import rights, safeguards
 from ..model import dates, names
 from ..model.errors import PolicyError, UsageError
 from ..model.names import ADMIN, ROOT, UserId
-from ..model.records import Effect, Entry, Team
+from ..model.records import Effect, Entry, Team, User
 from .base import EditBase
 
 
@@ -45,10 +45,10 @@ class RuleEdits(EditBase):
             # A row that the app hides, as in a trash can, may come back below `top`.
             entries += (entry for entry, is_within in found.items() if is_within is None)
         for entry in entries:
-            draft.set_user_rules(id, entry, [e for e in user.rules_of(entry) if not e.allowed])
+            draft.edit_user(id).set_rules(entry, [e for e in user.rules_of(entry) if not e.allowed])
 
     def _revoke(self, subject: object, action: str, asset: object, *, allowed: bool = True) -> None:
-        """Remove a user's or a team's rule of one effect, and leave that of the other."""
+        """Remove the rule of one effect, and leave that of the other."""
         self._set_rule(subject, action, asset, None, None, keep=not allowed)
 
     def _set_rule(
@@ -71,23 +71,25 @@ class RuleEdits(EditBase):
                     f"A rule for the group {group!r} cannot end. "
                     "Put the date on its members, or on a rule for a user or a team."
                 )
-            draft.set_group_rule(group, name, action, allowed)
+            if keep is None or self._stored(name).rules.get((group, action)) != keep:
+                draft.set_group_rule(group, name, action, allowed)
             return
         entry = Entry("asset", name, action)
         rights.to_change_a_personal_rule(authority, action, name)
-        current = draft.user(holder).rules_of(entry)
-        if allowed is None:
-            effects = [effect for effect in current if effect.allowed == keep]
-        else:
-            effects = Effect(allowed, until).over(current)
+
+        def effects(record: User) -> list[Effect]:
+            if allowed is None:
+                return [effect for effect in record.rules_of(entry) if effect.allowed == keep]
+            return Effect(allowed, until).over(record.rules_of(entry))
+
         if isinstance(holder, Team):
             if allowed is False:
                 raise PolicyError("A team can only be allowed things. Deny a user or a group.")
             if allowed and name in draft.model.ranking_assets():
                 raise safeguards.no_team_ranks(name)
-        else:
-            rights.to_lift_a_personal_deny(authority, holder, entry, effects)
-        draft.set_user_rules(holder, entry, effects)
+        elif not authority.holds(ADMIN, name):
+            rights.to_lift_a_personal_deny(authority, holder, entry, effects(draft.user(holder)))
+        draft.change_user(holder, lambda record: record.set_rules(entry, effects(record)), name)
 
     def _is_within(self, name: str, top: str) -> bool | None:
         """Return None for a row that cannot be placed. A mirrored one stands in both places."""

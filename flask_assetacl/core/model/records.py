@@ -163,6 +163,11 @@ class User:
         kinds = None if self._kinds is None else self._kinds.copy()
         return User(self.groups, self.levels, self.rules.copy(), self.teams, *dated, kinds)
 
+    def clear(self) -> None:
+        self.groups = self.teams = self.levels = frozenset()
+        self.rules, self.until, self.covered = {}, {}, {}
+        self._kinds = self._ends = self._current = None
+
     def toggle_level(self, id: int) -> None:
         self.levels ^= {id}
         self._current = None

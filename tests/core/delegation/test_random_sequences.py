@@ -59,7 +59,7 @@ def operation_on_rows(rng, office):
             ("add_member", (user, rng.choice(groups)), until),
             ("remove_member", (user, team), {}),
             ("remove_access", (user, place), {}),
-            ("_forget", (rng.choice(list(office.rows.values())),), {}),
+            ("_forget", ([rng.choice(list(office.rows.values()))],), {}),
         ]
     )
 
