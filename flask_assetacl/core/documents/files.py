@@ -32,6 +32,8 @@ def parse(path: str | os.PathLike[str]) -> Any:
     if len(data) > limits.FILE_BYTES:
         raise PolicyError(f"The file is over the limit of {limits.FILE_BYTES // 2**20} MiB.")
     text = _decode(data)
+    if not text.strip():
+        raise PolicyError("The file is empty. A policy needs at least one group.")
     suffix = Path(path).suffix.lower()
     if suffix == ".json" or (suffix != ".toml" and text.lstrip().startswith("{")):
         return parse_json(text)
@@ -61,7 +63,7 @@ def parse_json(text: str, make_table: Callable[[Pairs], object] | None = None) -
     except RecursionError:
         raise PolicyError("The JSON is nested too deeply.") from None
     except ValueError as error:
-        raise PolicyError(f"Not valid JSON: {error}.") from None
+        raise PolicyError(f"Not valid JSON: {error}.{_json_hint(text, error)}") from None
 
 
 def _without_repeats(pairs: Pairs) -> dict[str, Any]:
@@ -87,19 +89,38 @@ def _parse_toml(text: str) -> dict[str, Any]:
     except RecursionError:
         raise PolicyError("The TOML is nested too deeply.") from None
     except ValueError as error:
-        raise PolicyError(f"Not valid TOML: {error}.{_hint(text, str(error))}") from None
+        raise PolicyError(f"Not valid TOML: {error}.{_toml_hint(text, str(error))}") from None
 
 
-def _hint(text: str, message: str) -> str:
+def _json_hint(text: str, error: ValueError) -> str:
+    if not isinstance(error, json.JSONDecodeError):
+        return ""
+    read, rest = text[: error.pos].rstrip(), text[error.pos :]
+    if rest.startswith(("//", "/*", "#")):
+        return " JSON has no comments. Remove it, or write the policy in TOML."
+    # Python 3.13 points at the comma, and earlier versions at the bracket.
+    if re.match(r",\s*[]}]", read[-1:] + rest) or re.match(r",\s*[]}]", rest):
+        return " Remove the comma after the last item."
+    return _hint(rest.partition("\n")[0], "The mistake is at")
+
+
+def _toml_hint(text: str, message: str) -> str:
     at = re.search(r"at line (\d+)", message)
-    lines = text.split("\n")
-    line = lines[int(at[1]) - 1] if at else text.rstrip().rpartition("\n")[2]
-    shown = f" The line is {brief(line.strip(' '))}."
+    line = text.split("\n")[int(at[1]) - 1] if at else text.rstrip().rpartition("\n")[2]
+    quoting = (
+        " A name with a dot, a space or a non-ASCII letter "
+        'needs quotes, as in "core.edit" = [...] or [assets."content.category.3"].'
+    )
+    return _hint(line, "The line is", quoting)
+
+
+def _hint(line: str, lead: str, otherwise: str = "") -> str:
+    """Show the text, and name what pasting it from a chat or a word processor has done to it."""
+    shown = f" {lead} {brief(line.strip(' '))}." if line.strip(" ") else ""
     if line.lstrip().startswith("```"):
         return f"{shown} Remove the Markdown fence around the document."
     if unseen := next((each for each in line if each != "\t" and not each.isprintable()), None):
         return f"{shown} It holds the invisible character U+{ord(unseen):04X}: type it again."
-    return (
-        f"{shown} A name with a dot, a space or a non-ASCII letter "
-        'needs quotes, as in "core.edit" = [...] or [assets."content.category.3"].'
-    )
+    if re.search("(?:^|[=:,[{])\\s*[\u201c\u201d\u201e\u2018]", line):
+        return f'{shown} Write straight quotes (") in place of the curly ones.'
+    return shown + otherwise

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import unicodedata
 from collections.abc import Iterable
 from itertools import islice
 
@@ -44,7 +45,8 @@ def suggest(name: object, known: Iterable[str]) -> str:
     candidates = list(islice(known, 2000))
     if isinstance(name, str):
         folded = {candidate.casefold(): candidate for candidate in candidates}
-        for match in difflib.get_close_matches(name[:255].casefold(), folded, n=1):
+        typed = unicodedata.normalize("NFKC", name[:255]).casefold()
+        for match in difflib.get_close_matches(typed, folded, n=1):
             return f" Did you mean {folded[match]!r}?"
     if 0 < len(candidates) <= 10:
         return f" Choose from {', '.join(map(repr, candidates))}."

@@ -91,6 +91,25 @@ def test_a_toml_slip_gets_the_fix(load, slip, fix):
     assert fix in str(caught.value)
 
 
+@pytest.mark.parametrize(
+    ("text", "fix"),
+    [
+        ('```json\n{"groups": {"Public": {}}}\n```', "Markdown fence"),
+        ('// ours\n{"groups": {"Public": {}}}', "no comments"),
+        ('{"groups": {"Public": {} /* all */}}', "no comments"),
+        ('{"groups": {"Public": {},\n}}', "Remove the comma"),
+        ('{"members": {"7": ["Public", ]}}', "Remove the comma"),
+        ('{"groups":\xa0{"Public": {}}}', "U.00A0"),
+        ("{“groups”: {}}", "straight quotes"),
+        ('{"groups": {"Public": {}, "A": {"parent": "Ｐｕｂｌｉｃ"}}}', "mean 'Public'"),
+        (" \n", "is empty"),
+    ],
+)
+def test_a_json_slip_gets_the_fix(load, text, fix):
+    with pytest.raises(PolicyError, match=fix):
+        load(text, "policy.json")
+
+
 def test_a_repeated_json_key_is_an_error(load):
     text = '{"groups": {"P": {}}, "assets": {"a": {"deny": {"x": ["P"]}, "deny": {}}}}'
     with pytest.raises(PolicyError, match="'deny' is repeated"):
