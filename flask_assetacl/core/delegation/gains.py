@@ -13,7 +13,6 @@ from ..checking import rank
 from ..checking.comparison import ANY_OTHER_ACTION, Comparison, Shift, is_denied_on
 from ..checking.locating import ExactName, locate, resource_named
 from ..checking.principal import Principal
-from ..drafts.changes import assets_differing
 from ..model.names import ADMIN, MANAGE, ROOT
 from ..model.records import NOBODY
 from . import reuse
@@ -110,9 +109,11 @@ class _Search:
     def _touched(self) -> set[str]:
         """Name the assets and rows whose own rules for this person may differ."""
         before, after = self.before, self.after
-        touched = {*self.placing.result.assets, *assets_differing(before.user, after.user)}
+        touched = {*self.placing.result.assets, *after.user.assets_differing(before.user)}
         for team in {*before.teams, *after.teams}:
-            touched |= assets_differing(*(who.teams.get(team, NOBODY) for who in (before, after)))
+            touched |= after.teams.get(team, NOBODY).assets_differing(
+                before.teams.get(team, NOBODY)
+            )
         for group in before.groups() ^ after.groups():
             touched |= before.index.assets_naming(group) | after.index.assets_naming(group)
         return touched if self.rules.rules_mean_the_same else touched | {ROOT}

@@ -127,19 +127,11 @@ def _of_user(
 
 
 def _of_rules(kind: str, subject: str, old: User, new: User) -> Iterator[Difference]:
-    for name in sorted(assets_differing(old, new)):
+    for name in sorted(new.assets_differing(old)):
         for action in sorted({*old.rules.get(name, ()), *new.rules.get(name, ())}):
             was, now = (_rule(record, name, action) for record in (old, new))
             if was != now:
                 yield Difference(kind, name, subject, action, was, now)
-
-
-def assets_differing(old: User, new: User) -> set[str]:
-    """Name the assets on which two records differ in a rule, or in its end."""
-    if old is new:
-        return set()
-    redated = changed_keys(old.until, new.until) + changed_keys(old.covered, new.covered)
-    return {*changed_keys(old.rules, new.rules), *(e.target for e in redated if e.kind == "asset")}
 
 
 def _groups(user: User) -> list[Any] | None:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from . import names
 from .errors import not_found
-from .layered import Layered
+from .layered import Layered, changed_keys
 
 DEFAULT_USERS_ASSET = "users"
 
@@ -110,14 +110,19 @@ class User:
     covered: dict[Entry, Effect] = field(default_factory=dict)
     _kinds: Counter[tuple[str, bool]] | None = field(default=None, compare=False, repr=False)
     _ends: list[datetime] | None = field(default=None, compare=False, repr=False)
+    _first_end: datetime | None = field(default=None, compare=False, repr=False)
     _current: tuple[int, User] | None = field(default=None, compare=False, repr=False)
+    # A copy holds its original's token, and the assets whose rules have been set since.
+    _token: object = field(default_factory=object, compare=False, repr=False)
+    _copied: tuple[object, set[str]] | None = field(default=None, compare=False, repr=False)
 
     def at(self, moment: datetime) -> User:
         """Return the record as it counts then: without what has ended, and with what it covered."""
-        passed = bisect_right(self.ends(), moment)
-        if not passed:
+        if self._first_end is None:
+            self._first_end = min(self.until.values(), default=None)
+        if self._first_end is None or moment < self._first_end:
             return self
-        known = self._current
+        passed, known = bisect_right(self.ends(), moment), self._current
         if known is None or known[0] != passed:
             current = (known[1] if known and known[0] < passed else self).copy()
             for entry in [entry for entry, end in current.until.items() if end <= moment]:
@@ -149,6 +154,15 @@ class User:
             for effect in self.rules_of(Entry("asset", asset, action)):
                 yield action, effect
 
+    def assets_differing(self, old: User) -> set[str]:
+        """Name the assets on which this differs from `old` in a rule, or in its end."""
+        if self is old:
+            return set()
+        if self._copied is not None and self._copied[0] is old._token:
+            return {n for n in self._copied[1] if {*self.rules_on(n)} != {*old.rules_on(n)}}
+        redated = changed_keys(old.until, self.until) + changed_keys(old.covered, self.covered)
+        return {*changed_keys(old.rules, self.rules), *(e.target for e in redated if e.action)}
+
     def rule_kinds(self) -> Collection[tuple[str, bool]]:
         """Return the (action, allowed) pairs among the rules. A copy does not count them anew."""
         if self._kinds is None:
@@ -161,12 +175,14 @@ class User:
         """The rules on each asset stay shared: replace those, never change them."""
         dated = self.until.copy(), self.covered.copy()
         kinds = None if self._kinds is None else self._kinds.copy()
-        return User(self.groups, self.levels, self.rules.copy(), self.teams, *dated, kinds)
+        new = User(self.groups, self.levels, self.rules.copy(), self.teams, *dated, kinds)
+        new._copied = self._token, set()
+        return new
 
     def clear(self) -> None:
         self.groups = self.teams = self.levels = frozenset()
         self.rules, self.until, self.covered = {}, {}, {}
-        self._kinds = self._ends = self._current = None
+        self._kinds = self._ends = self._first_end = self._current = self._copied = None
 
     def toggle_level(self, id: int) -> None:
         self.levels ^= {id}
@@ -207,11 +223,13 @@ class User:
                 self._kinds -= Counter([(action, allowed)])
             if own:
                 self.rules[target] = own
+            if self._copied is not None:
+                self._copied[1].add(target)
         elif kind == "team":
             self.teams -= {target}
         else:
             self.groups -= {target}
-        self._current = self._ends = None
+        self._current = self._ends = self._first_end = None
 
 
 NOBODY = User()
