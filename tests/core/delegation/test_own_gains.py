@@ -62,6 +62,44 @@ def test_nobody_opens_a_level_that_is_closed_to_them(widen):
     assert permitted(widen, BOARD, actors=["admin", "peer"]) == ["peer"]
 
 
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda tx: tx.change_level("Top", groups=["Super Users", "Editor"]),
+        lambda tx: tx.change_level("Top", groups=["Super Users", "user:author"]),
+        lambda tx: tx.change_level("Top", name="Other"),
+        lambda tx: tx.remove_level("Top"),
+    ],
+)
+def test_only_a_super_user_changes_a_level_of_super_users(change):
+    for groups, expected in ((["Super Users"], SUPER), (["Super Users", "Manager"], ADMINS)):
+        assert permitted(change, policy(levels={"Top": {"id": 9, "groups": groups}})) == expected
+
+
+@pytest.mark.parametrize(
+    ("changes", "may"),
+    [
+        ({}, True),
+        # Without a group, they would fall back to one that has more.
+        (
+            {
+                "settings": {"default_group": "Editor"},
+                "assets": {"shop": {"allow": {"x": "Editor"}}},
+            },
+            False,
+        ),
+        ({"assets": {"shop": {"allow": {"x": "Public"}, "deny": {"x": "user:admin"}}}}, False),
+        ({"assets": {"shop": {"allow": {"x": "Public"}, "deny": {"x": "Manager"}}}}, False),
+    ],
+)
+def test_can_delete_user_says_of_ones_own_account_what_forget_user_does(make_store, changes, may):
+    store = make_store(policy(**changes))
+    assert store.identity("admin").can_delete_user("admin") == may
+    assert store.identity("super").can_delete_user("admin")
+    forgetters = permitted(lambda tx: tx.forget_user("admin"), store.export())
+    assert forgetters == (ADMINS if may else SUPER)
+
+
 def test_a_removed_levels_id_cannot_be_claimed():
     store = MemoryStore(policy())
     with store.edit(by=store.identity("admin")) as tx:
