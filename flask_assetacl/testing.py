@@ -115,6 +115,9 @@ def _log_in(app: Flask, person: _Person) -> Any:
     if isinstance(user, _StandIn):
         cache = request_cache()
         cache.user, cache.user_id, cache.given_groups = user, user.id, person.groups
+    elif user is not None and user is not given:
+        # Flask-Login could not load this user again, as it has no cookie to go by.
+        request_cache().follow(user)
     if user is not None:
         set_login_user(user)
     return given if isinstance(given, Identity) else user

@@ -5,7 +5,7 @@ from __future__ import annotations
 from itertools import zip_longest
 from typing import Any, cast
 
-from flask import request
+from flask import g, request
 from flask_login import current_user
 from werkzeug.local import LocalProxy
 
@@ -17,6 +17,7 @@ from ..core.checking.trails import Trails
 from ..core.editing.store import latest_edit
 from ..core.model.errors import UsageError, brief
 from ..core.model.names import UserId, user_key
+from .detached import has_g_changed, is_detached_error, reloaded_login_user
 from .framework import getter_of, unproxied
 from .state import AppState, UserLoader, get_app, state_of
 
@@ -39,6 +40,8 @@ class RequestCache:
     # Set by the test helpers: groups for a made-up user, and what replaces the app's loader.
     given_groups: tuple[str, ...] = ()
     test_loader: UserLoader | None = None
+    # The loader that answered last, what `g` held then, and its answer.
+    _last_loaded: tuple[UserLoader, dict[str, object], Identity] | None = None
 
     def __init__(self, state: AppState) -> None:
         self.state = state
@@ -80,10 +83,17 @@ class RequestCache:
         self.trails.clear()
 
     def follow(self, user: Any) -> None:
-        user_id = None
-        if user is not None and user.is_authenticated and getattr(user, "is_active", True):
-            user_id = self._id_of(user)
+        try:
+            user_id = self._id_if_logged_in(user)
+        except Exception as error:
+            if not is_detached_error(error) or (again := reloaded_login_user(user)) is None:
+                raise
+            user_id = self._id_if_logged_in(again)
         self.user, self.user_id, self.given_groups = user, user_id, ()
+
+    def _id_if_logged_in(self, user: Any) -> str | None:
+        is_in = user is not None and user.is_authenticated and getattr(user, "is_active", True)
+        return self._id_of(user) if is_in else None
 
     def user_loader(self) -> UserLoader | None:
         if self.test_loader is not None:
@@ -94,6 +104,20 @@ class RequestCache:
         return loaders.user_loader(app, request.blueprints)
 
     def identity_from(self, loader: UserLoader) -> Identity:
+        try:
+            identity = self._ask(loader)
+        except Exception as error:
+            if not is_detached_error(error) or self._last_loaded is None:
+                raise
+            # The loader's row can no longer be read. Its answer stands if it is still that row.
+            asked, held, identity = self._last_loaded
+            if asked != loader or has_g_changed(held):
+                raise
+            return self.renewed(identity)
+        self._last_loaded = loader, dict(vars(g)), identity
+        return identity
+
+    def _ask(self, loader: UserLoader) -> Identity:
         if self.is_in_loader:
             raise UsageError(
                 "A current_user_loader cannot use current_identity, which it defines. "
@@ -126,9 +150,9 @@ class RequestCache:
     def _refuse_typed_name(self, user_id: object) -> None:
         """What a client typed passes for an id only if the policy lists such a user."""
         typed = vars(get_request()).get(TYPED_NAME)
-        if typed is None or user_id is not typed:
+        if not isinstance(user_id, str) or user_id is not typed:
             return
-        if not (typed.isprintable() and self.state.source._read(Selection("user", [typed]))[1]):
+        if not (user_id.isprintable() and self.state.source._read(Selection("user", [user_id]))[1]):
             raise UsageError(
                 "Flask-HTTPAuth's verify_password returned True, so the current_user_loader gave "
                 "what the client typed as a name, which may be a token. Return the user or their "
