@@ -1,15 +1,22 @@
 """Reports, goals and settings, by the role held on each site."""
 
-from flask import Blueprint, render_template, request
+from flask import Blueprint, render_template, url_for
 from flask.typing import ResponseReturnValue
+from wtforms import SelectField
 
 from flask_assetacl import SYSTEM, sites
 
 from .access import acl
-from .forms import line, saved
+from .forms import Form, line, saved
 from .models import Goal, Site, db
+from .settings import NameForm
 
 blueprint = Blueprint("analytics", __name__, url_prefix="/analytics")
+
+
+class GoalForm(Form):
+    name = line("Name")
+    path = SelectField("Reached on the page")
 
 
 @blueprint.get("")
@@ -29,17 +36,23 @@ def report(site_id: int) -> str:
 @sites.require_access("write", "{site_id}")
 def goals(site_id: int) -> ResponseReturnValue:
     site = db.get_or_404(Site, site_id)
-    if request.method != "POST":
-        return render_template("goals.html", tracked=site)
-    site.goals.append(Goal(name=line("name"), path=line("path")))
+    form = GoalForm()
+    form.path.choices = [page.path for page in site.pages]
+    if not form.validate_on_submit():
+        return form.page("goals.html", tracked=site)
+    site.goals.append(Goal(name=form.name.data, path=form.path.data))
     return saved("Added the goal.", ".goals", site_id=site_id)
 
 
-@blueprint.post("/<int:site_id>/goals/<int:id>/delete")
+@blueprint.route("/<int:site_id>/goals/<int:id>/delete", methods=["GET", "POST"])
 @sites.require_access("write", "{site_id}")
 def delete_goal(site_id: int, id: int) -> ResponseReturnValue:
     # The guard vouches for the site, so the goal must be that site's.
-    db.session.delete(db.first_or_404(db.select(Goal).filter_by(id=id, site_id=site_id)))
+    goal = db.first_or_404(db.select(Goal).filter_by(id=id, site_id=site_id))
+    form = Form(obj=goal)
+    if not form.validate_on_submit():
+        return form.confirmation(goal.name, url_for(".goals", site_id=site_id))
+    db.session.delete(goal)
     return saved("Deleted the goal.", ".goals", site_id=site_id)
 
 
@@ -47,9 +60,10 @@ def delete_goal(site_id: int, id: int) -> ResponseReturnValue:
 @sites.require_access("admin", "{site_id}")
 def settings(site_id: int) -> ResponseReturnValue:
     site = db.get_or_404(Site, site_id)
-    if request.method != "POST":
-        return render_template("site_settings.html", tracked=site)
-    site.name = line("name")
+    form = NameForm(obj=site)
+    if not form.validate_on_submit():
+        return form.page("site_settings.html", tracked=site)
+    site.name = form.name.data
     with acl.edit(by=SYSTEM, within=db.session) as tx:
         tx.set_title(f"site.{site_id}", site.name)
     return saved("Saved the settings.", ".settings", site_id=site_id)

@@ -5,6 +5,8 @@ from typing import Any
 from flask import Blueprint, abort, render_template, request
 from flask.typing import ResponseReturnValue
 from flask_login import current_user
+from wtforms import SelectField, TextAreaField
+from wtforms.validators import DataRequired
 
 from flask_assetacl import (
     current_identity,
@@ -16,7 +18,7 @@ from flask_assetacl import (
 from flask_assetacl.sql import viewable
 
 from .access import acl
-from .forms import choice, line, saved
+from .forms import Form, line, saved
 from .models import Article, Category, Component, db
 
 LEVELS = {1: "Everyone", 2: "Members", 3: "Staff"}
@@ -35,7 +37,8 @@ def is_enabled(component: str) -> bool:
 
 def paged_list(name: str, query: Any) -> str:
     component = db.session.get_one(Component, name)
-    if not component.enabled:
+    # The database takes no longer number.
+    if not component.enabled or len(request.args.get("page", "")) > 9:
         abort(404)
     page = db.paginate(query, per_page=component.page_size)
     return render_template("articles.html", component=component, page=page)
@@ -69,13 +72,39 @@ def read(id: int) -> str:
     return render_template("article.html", article=acl.get_or_404(Article, id))
 
 
+class ArticleForm(Form):
+    title = line("Title")
+    category_id = SelectField("Category", coerce=int, name="category")
+    access = SelectField("Who may read it", coerce=int)
+    text = TextAreaField("Text", [DataRequired()], render_kw={"rows": 8})
+
+    def __init__(self, article: Article) -> None:
+        super().__init__(obj=article)
+        # The open categories come first, so that the default hides nothing meant for everyone.
+        is_open = acl.identity().can_view
+        self.category_id.choices = {
+            each.id: each.path if is_open(each) else f"{each.path} (hidden from guests)"
+            for each in sorted(Category.in_order(), key=is_open, reverse=True)
+            if current_identity.can_view(each)
+            and (each.id == article.category_id or current_identity.can("core.create", each))
+        }
+        self.access.choices = {
+            id: label for id, label in LEVELS.items() if current_identity.has_view_level(id)
+        }
+
+    def fill(self, article: Article) -> None:
+        article.title, article.text = self.title.data, self.text.data
+        article.category_id, article.access = self.category_id.data, self.access.data
+
+
 @blueprint.route("/articles/new", methods=["GET", "POST"])
 @require_permission("core.create", "com_content")
 def submit() -> ResponseReturnValue:
     article = Article(created_by=current_user.id)
-    if request.method != "POST":
-        return form_for(article)
-    fill(article)
+    form = ArticleForm(article)
+    if not form.validate_on_submit():
+        return form.page(title="Submit an article")
+    form.fill(article)
     db.session.add(article)
     db.session.flush()
     message = "Thank you. Your article will be reviewed before it appears."
@@ -89,9 +118,10 @@ def submit() -> ResponseReturnValue:
 @require_permission("core.edit", "com_content.article.{id}", or_own=True)
 def edit(id: int) -> ResponseReturnValue:
     article = acl.get_or_404(Article, id)
-    if request.method != "POST":
-        return form_for(article)
-    fill(article)
+    form = ArticleForm(article)
+    if not form.validate_on_submit():
+        return form.page(title="Edit an article")
+    form.fill(article)
     return saved("Saved.", ".read", id=id)
 
 
@@ -100,29 +130,6 @@ def edit(id: int) -> ResponseReturnValue:
 @require_permission("core.edit.state", "com_content.article.{id}")
 def set_state(id: int) -> ResponseReturnValue:
     article = acl.get_or_404(Article, id)
-    article.published = choice("published", {"yes": True, "no": False})
+    Form(obj=article).validate_or_abort()
+    article.published = request.form["published"] == "yes"
     return saved("Published." if article.published else "Unpublished.", ".read", id=id)
-
-
-def categories_for(article: Article) -> dict[str, Category]:
-    return {
-        str(category.id): category
-        for category in Category.in_order()
-        if current_identity.can_view(category)
-        and (category.id == article.category_id or current_identity.can("core.create", category))
-    }
-
-
-def form_for(article: Article) -> str:
-    categories = categories_for(article).values()
-    return render_template(
-        "article_form.html", article=article, categories=categories, levels=LEVELS
-    )
-
-
-def fill(article: Article) -> None:
-    """Copy the named fields only. The published state has a route and a guard of its own."""
-    article.category_id = choice("category", categories_for(article)).id
-    article.access = choice("access", {str(id): id for id in LEVELS})
-    article.title, article.text = line("title"), request.form["text"]
-    current_identity.check_view_level(article.access)

@@ -1,14 +1,16 @@
 """The back end for content: categories and the front page."""
 
-from flask import Blueprint, flash, redirect, render_template, request, url_for
+from flask import Blueprint, flash, redirect, url_for
 from flask.typing import ResponseReturnValue
+from wtforms import SelectField, SelectMultipleField
+from wtforms.widgets import CheckboxInput
 
 from flask_assetacl import current_identity, require_permission
 from flask_assetacl.sql import allowed
 
 from .access import acl, require_back_end
 from .articles import readable_articles
-from .forms import choice, line, saved
+from .forms import Form, line, saved
 from .models import Article, Category, db
 
 blueprint = Blueprint("backend", __name__, url_prefix="/admin")
@@ -20,27 +22,43 @@ def search(text: str) -> list[Category]:
     return [each for each in Category.in_order() if text.casefold() in each.title.casefold()]
 
 
+class TitleForm(Form):
+    title = line("Title")
+
+
+class CategoryForm(TitleForm):
+    parent = SelectField("Below")
+
+
+class FrontPageForm(Form):
+    featured = SelectMultipleField(coerce=int, option_widget=CheckboxInput())
+
+
 @blueprint.route("/categories", methods=["GET", "POST"])
 def categories() -> ResponseReturnValue:
-    existing = Category.in_order()
-    if request.method != "POST":
-        return render_template("categories.html", categories=existing)
-    parent = choice("parent", {"": None} | {str(category.id): category for category in existing})
+    existing = {str(category.id): category for category in Category.in_order()}
+    form = CategoryForm()
+    form.parent.choices = {"": "Nothing"} | {id: each.path for id, each in existing.items()}
+    if not form.validate_on_submit():
+        return form.page("categories.html", categories=existing.values())
+    parent = existing.get(form.parent.data)
     current_identity.check("core.create", parent or "com_content")
-    category = Category(title=line("title"), parent=parent)
-    db.session.add(category)
-    return saved(f"Added {category.title}.", ".categories")
+    db.session.add(Category(title=form.title.data, parent=parent))
+    return saved(f"Added {form.title.data}.", ".categories")
 
 
-@blueprint.post("/categories/<int:id>")
+@blueprint.route("/categories/<int:id>", methods=["GET", "POST"])
 @require_permission("core.edit", "com_content.category.{id}")
 def rename_category(id: int) -> ResponseReturnValue:
     category = acl.get_or_404(Category, id)
-    category.title = line("title")
+    form = TitleForm(obj=category)
+    if not form.validate_on_submit():
+        return form.page(title=f"Rename {category.path}", back=url_for(".categories"))
+    category.title = form.title.data
     return saved(f"Renamed to {category.title}.", ".categories")
 
 
-@blueprint.post("/categories/<int:id>/delete")
+@blueprint.route("/categories/<int:id>/delete", methods=["GET", "POST"])
 @require_permission("core.delete", "com_content.category.{id}")
 def delete_category(id: int) -> ResponseReturnValue:
     category = acl.get_or_404(Category, id)
@@ -51,7 +69,9 @@ def delete_category(id: int) -> ResponseReturnValue:
         if db.session.scalar(db.select(column).where(column == id).limit(1)):
             flash(f"{category.title} still has {contents}.")
             return redirect(url_for(".categories"), 303)
-    # Or the next category with this id would come under its rules.
+    form = Form(obj=category)
+    if not form.validate_on_submit():
+        return form.confirmation(category.path, url_for(".categories"), "Its permissions go too.")
     acl.forget(category, by=current_identity, within=db.session)
     db.session.delete(category)
     return saved(f"Deleted {category.title}.", ".categories")
@@ -61,8 +81,12 @@ def delete_category(id: int) -> ResponseReturnValue:
 def front_page() -> ResponseReturnValue:
     query = readable_articles().where(Article.published, allowed(Article, "core.edit.state"))
     articles = db.session.scalars(query).all()
-    if request.method != "POST":
-        return render_template("featured.html", articles=articles)
+    featured = [article.id for article in articles if article.featured]
+    # This form has no one row, so its version is the choice that it started from.
+    form = FrontPageForm(featured=featured, version=str(featured))
+    form.featured.choices = {article.id: article.title for article in articles}
+    if not form.validate_on_submit():
+        return form.page(title="Choose the front page")
     for article in articles:
-        article.featured = str(article.id) in request.form.getlist("featured")
+        article.featured = article.id in form.featured.data
     return saved("Saved the front page.", ".front_page")

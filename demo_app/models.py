@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import time
+from typing import Any
+
 from flask_login import UserMixin
 from flask_sqlalchemy import SQLAlchemy
 from sqlalchemy import ForeignKey
-from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
+from sqlalchemy.orm import DeclarativeBase, Mapped, declared_attr, mapped_column, relationship
 
 
 class Base(DeclarativeBase):
@@ -15,16 +18,35 @@ class Base(DeclarativeBase):
 db = SQLAlchemy(model_class=Base)
 
 
-class User(UserMixin, Base):  # type: ignore[misc]
+class Versioned:
+    """A row that forms change. An id is never used again, so an old form cannot reach a new row."""
+
+    __table_args__: Any = ({"sqlite_autoincrement": True},)
+    version: Mapped[int] = mapped_column(default=1)
+
+    @declared_attr.directive
+    def __mapper_args__(cls) -> Any:
+        return {"version_id_col": cls.version}
+
+
+class Submission(Base):
+    """A form that was saved a moment ago, and the answer that it got."""
+
+    __tablename__ = "submission"
+    key: Mapped[str] = mapped_column(primary_key=True)
+    time: Mapped[float] = mapped_column(default=time.time)
+    message: Mapped[str] = mapped_column(default="")
+    location: Mapped[str] = mapped_column(default="")
+
+
+class User(UserMixin, Versioned, Base):  # type: ignore[misc]
     __tablename__ = "user"
-    # A deleted user's id must not come back, and inherit their sessions and articles.
-    __table_args__ = ({"sqlite_autoincrement": True},)
     id: Mapped[int] = mapped_column(primary_key=True)
     name: Mapped[str] = mapped_column(unique=True)
     password_hash: Mapped[str]
 
 
-class Category(Base):
+class Category(Versioned, Base):
     __tablename__ = "category"
     id: Mapped[int] = mapped_column(primary_key=True)
     title: Mapped[str]
@@ -40,7 +62,7 @@ class Category(Base):
         return sorted(db.session.scalars(db.select(cls)), key=lambda category: category.path)
 
 
-class Article(Base):
+class Article(Versioned, Base):
     __tablename__ = "article"
     id: Mapped[int] = mapped_column(primary_key=True)
     title: Mapped[str]
@@ -54,7 +76,7 @@ class Article(Base):
     author: Mapped[User | None] = relationship(lazy="joined")
 
 
-class Component(Base):
+class Component(Versioned, Base):
     __tablename__ = "component"
     name: Mapped[str] = mapped_column(primary_key=True)
     title: Mapped[str]
@@ -62,7 +84,7 @@ class Component(Base):
     page_size: Mapped[int] = mapped_column(default=10)
 
 
-class SiteSettings(Base):
+class SiteSettings(Versioned, Base):
     __tablename__ = "site_settings"
     id: Mapped[int] = mapped_column(primary_key=True)
     name: Mapped[str]
@@ -73,7 +95,7 @@ class SiteSettings(Base):
         return db.session.get_one(cls, 1)
 
 
-class Site(Base):
+class Site(Versioned, Base):
     __tablename__ = "site"
     id: Mapped[int] = mapped_column(primary_key=True)
     name: Mapped[str]
@@ -89,7 +111,7 @@ class Page(Base):
     visits: Mapped[int]
 
 
-class Goal(Base):
+class Goal(Versioned, Base):
     __tablename__ = "goal"
     id: Mapped[int] = mapped_column(primary_key=True)
     site_id: Mapped[int] = mapped_column(ForeignKey("site.id"))

@@ -7,6 +7,7 @@ from flask_assetacl.joomla import default_policy
 
 from .access import acl
 from .models import Article, Category, Component, Goal, Page, Site, SiteSettings, User, db
+from .upgrade import upgrade_tables
 from .workspace.models import Org
 from .workspace.seed import add_workspace
 
@@ -77,7 +78,7 @@ ACTIONS = {
 
 def seed() -> None:
     """Add what the database lacks, in one transaction. That of release 1.0 has no workspace."""
-    db.create_all()
+    upgrade_tables()
     acl.store.upgrade()
     if db.session.get(SiteSettings, 1) is None:
         acl.store.replace(default_policy(), by=SYSTEM, within=db.session)

@@ -1,13 +1,16 @@
 """The back end for accounts. Their groups are changed on the management pages."""
 
-from flask import Blueprint, abort, flash, render_template, request
+from flask import Blueprint, abort, session, url_for
 from flask.typing import ResponseReturnValue
+from flask_login import current_user
 from werkzeug.security import generate_password_hash
+from wtforms import Field, PasswordField, SelectField, ValidationError
+from wtforms.validators import InputRequired
 
 from flask_assetacl import AccessDenied, PolicyError, current_identity, require_permission
 
 from .access import acl, require_back_end
-from .forms import line, saved
+from .forms import Form, line, saved
 from .models import User, db
 
 FIRST_GROUPS = ("Registered", "Author", "Editor", "Publisher", "Manager", "Administrator")
@@ -28,8 +31,18 @@ def name(id: str) -> str | None:
     return user.name if user is not None and str(user.id) == id else None
 
 
-def new_password_hash() -> str:
-    return generate_password_hash(request.form["password"] or abort(400, "The password is empty."))
+class PasswordForm(Form):
+    password = PasswordField("New password", [InputRequired()])
+
+
+class AccountForm(Form):
+    name = line("Name")
+    password = PasswordField("Password", [InputRequired()])
+    group = SelectField("Group")
+
+    def validate_name(self, field: Field) -> None:
+        if db.session.scalar(db.select(User).filter_by(name=field.data)):
+            raise ValidationError("That name is not available.")
 
 
 def manageable_user(id: int) -> User:
@@ -39,43 +52,47 @@ def manageable_user(id: int) -> User:
 
 @blueprint.route("", methods=["GET", "POST"])
 def accounts() -> ResponseReturnValue:
-    if request.method == "POST":
-        user = User(name=line("name"), password_hash=new_password_hash())
-        if db.session.scalar(db.select(User).filter_by(name=user.name)) is None:
-            return create(user)
-        flash("That name is not available.")
-    everyone = db.session.scalars(db.select(User).order_by(User.name))
-    users = [user for user in everyone if current_identity.can_manage_user(user.id)]
-    groups = FIRST_GROUPS + (("Super Users",) if current_identity.is_super_user else ())
-    return render_template("users.html", users=users, groups=groups)
-
-
-def create(user: User) -> ResponseReturnValue:
+    form = AccountForm()
+    form.group.choices = FIRST_GROUPS + (("Super Users",) if current_identity.is_super_user else ())
+    if not form.validate_on_submit():
+        everyone = db.session.scalars(db.select(User).order_by(User.name))
+        users = [user for user in everyone if current_identity.can_manage_user(user.id)]
+        return form.page("users.html", users=users)
+    user = User(name=form.name.data, password_hash=generate_password_hash(form.password.data))
     db.session.add(user)
     db.session.flush()
     try:
         # The edit refuses a group that outranks this person, and then the account is not made.
         with acl.edit(by=current_identity, within=db.session) as tx:
-            tx.add_member(user.id, request.form["group"])
+            tx.add_member(user.id, form.group.data)
     except PolicyError:
-        abort(400, "There is no such group.")
+        abort(400, "That group no longer exists.")
     return saved(f"Created {user.name}.", ".accounts")
 
 
 @blueprint.route("/<int:id>", methods=["GET", "POST"])
 def account(id: int) -> ResponseReturnValue:
     user = manageable_user(id)
-    if request.method != "POST":
-        return render_template("user.html", user=user)
-    user.password_hash = new_password_hash()
-    return saved(f"Changed the password of {user.name}.", ".accounts")
+    form = PasswordForm(obj=user)
+    if not form.validate_on_submit():
+        return form.page("user.html", user=user)
+    user.password_hash = generate_password_hash(form.password.data)
+    response = saved(f"Changed the password of {user.name}.", ".accounts")
+    if user == current_user:
+        session["account_version"] = user.version
+    return response
 
 
-@blueprint.post("/<int:id>/delete")
+@blueprint.route("/<int:id>/delete", methods=["GET", "POST"])
 def delete(id: int) -> ResponseReturnValue:
     user = manageable_user(id)
     if not current_identity.can_delete_user(id):
         raise AccessDenied("A super user's account is never deleted.")
+    form = Form(obj=user)
+    if not form.validate_on_submit():
+        return form.confirmation(
+            user.name, url_for(".account", id=id), "All their access goes too."
+        )
     with acl.edit(by=current_identity, within=db.session) as tx:
         tx.forget_user(id)
     db.session.delete(user)

@@ -6,6 +6,7 @@ from types import ModuleType
 
 import pytest
 from hypothesis import HealthCheck, settings
+from werkzeug.security import generate_password_hash
 
 from flask_assetacl import SYSTEM, MemoryStore
 from flask_assetacl.sql import SQLStore
@@ -16,6 +17,9 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck
 )
 settings.load_profile("seeded")
+
+# A real hash takes a tenth of a second, on purpose.
+generate_password_hash.__defaults__ = ("pbkdf2:sha256:1", 16)
 
 
 def pytest_configure(config):

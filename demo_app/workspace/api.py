@@ -5,13 +5,15 @@ from contextlib import suppress
 from hashlib import sha256
 from typing import Any
 
-from flask import Blueprint, abort, render_template, request
+from flask import Blueprint, abort, request, session
+from flask.typing import ResponseReturnValue
 from flask_login import current_user
+from wtforms import SelectField
 
 from flask_assetacl import Identity, require_login, require_permission, require_viewable
 
 from ..access import acl
-from ..forms import choice
+from ..forms import Form, saved
 from ..models import db
 from . import documents
 from .models import Doc, Member
@@ -25,14 +27,28 @@ def hashed(token: str) -> str:
     return sha256(token.encode()).hexdigest()
 
 
-@documents.blueprint.post("/token")
-def new_token() -> str:
-    """Replace this member's token. Only its hash is kept, so it is shown once."""
-    member, token = db.get_or_404(Member, current_user.id), secrets.token_urlsafe()
-    member.token_action = choice("may", {"read": "doc.view", "write": "doc.edit"})
-    member.token_hash = hashed(token)
-    db.session.commit()
-    return render_template("workspace/token.html", token=token, member=member)
+class TokenForm(Form):
+    may = SelectField("It may", choices={"read": "only read", "write": "read and write"})
+
+
+@documents.blueprint.route("/token", methods=["GET", "POST"])
+def token() -> ResponseReturnValue:
+    """The database keeps only the hash. The session keeps the token, so a reload shows it again."""
+    member, form = db.get_or_404(Member, current_user.id), TokenForm()
+    if not form.validate_on_submit():
+        secret = session.get("token", "")
+        shown = secret if hashed(secret) == member.token_hash else None
+        return form.page("workspace/token.html", member=member, secret=shown)
+    session["token"] = secrets.token_urlsafe()
+    member.token_action = "doc.edit" if form.may.data == "write" else "doc.view"
+    member.token_hash = hashed(session["token"])
+    return saved("Made a token.", ".token")
+
+
+@documents.blueprint.post("/token/revoke")
+def revoke_token() -> ResponseReturnValue:
+    db.get_or_404(Member, current_user.id).token_hash = None
+    return saved("Revoked the token.", ".token")
 
 
 @acl.current_user_loader(blueprint)

@@ -2,20 +2,30 @@
 
 from typing import Any
 
-from flask import Blueprint, render_template, request
+from flask import Blueprint, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from flask_login import current_user
+from wtforms import BooleanField, TextAreaField
 
 from flask_assetacl import current_identity, require_login, require_permission, require_viewable
 from flask_assetacl.sql import allowed, viewable
 
 from ..access import acl
-from ..forms import line, saved
+from ..forms import Form, line, saved
 from ..models import db
 from .models import Doc, Folder, Member, Team
 
 blueprint = Blueprint("workspace", __name__, url_prefix="/workspace")
 require_login.protect(blueprint)
+
+
+class TitleForm(Form):
+    title = line("Title")
+
+
+class DocForm(TitleForm):
+    text = TextAreaField("Text", default="", render_kw={"rows": 6})
+    is_published = BooleanField("Published: readers see it too", name="published")
 
 
 def readable(cls: type[Doc | Folder], *conditions: Any) -> list[Any]:
@@ -40,8 +50,8 @@ def home() -> str:
 @blueprint.get("/folders/<int:id>")
 @require_viewable("folder.{id}", hide=True)
 @require_permission("doc.view", "folder.{id}", hide=True)
-def folder(id: int) -> str:
-    return render_template(
+def folder(id: int) -> ResponseReturnValue:
+    return TitleForm().page(
         "workspace/folder.html",
         folder=acl.get_or_404(Folder, id),
         folders=readable(Folder, Folder.parent_id == id),
@@ -54,7 +64,13 @@ def folder(id: int) -> str:
 @require_permission("doc.edit", "folder.{id}", hide=True)
 def add(id: int) -> ResponseReturnValue:
     """A new row needs no edit of the policy: its columns say where it is and whose."""
-    parent, new = acl.get_or_404(Folder, id), {"title": line("title"), "owner_id": current_user.id}
+    form = TitleForm()
+    if not form.validate():
+        return form.page(title="Add a document")
+    parent, new = (
+        acl.get_or_404(Folder, id),
+        {"title": form.title.data, "owner_id": current_user.id},
+    )
     if "folder" in request.form:
         db.session.add(Folder(parent=parent, org_id=parent.org_id, **new))
     else:
@@ -65,8 +81,9 @@ def add(id: int) -> ResponseReturnValue:
 @blueprint.get("/docs/<int:id>")
 @require_viewable("doc.{id}", hide=True)
 @require_permission("doc.view", "doc.{id}", hide=True)
-def doc(id: int) -> str:
-    return render_template("workspace/doc.html", doc=acl.get_or_404(Doc, id))
+def doc(id: int) -> ResponseReturnValue:
+    doc = acl.get_or_404(Doc, id)
+    return DocForm(obj=doc).page("workspace/doc.html", doc=doc)
 
 
 @blueprint.post("/docs/<int:id>")
@@ -74,17 +91,21 @@ def doc(id: int) -> str:
 @require_permission("doc.edit", "doc.{id}", hide=True)
 def save(id: int) -> ResponseReturnValue:
     doc = acl.get_or_404(Doc, id)
-    doc.title, doc.text = line("title"), request.form["text"]
-    doc.is_published = "published" in request.form
+    form = DocForm(obj=doc)
+    if not form.validate():
+        return form.page("workspace/doc.html", doc=doc)
+    doc.title, doc.text, doc.is_published = form.title.data, form.text.data, form.is_published.data
     return saved("Saved.", ".doc", id=id)
 
 
-@blueprint.post("/docs/<int:id>/delete")
+@blueprint.route("/docs/<int:id>/delete", methods=["GET", "POST"])
 @require_viewable("doc.{id}", hide=True)
 @require_permission("core.admin", "doc.{id}", hide=True)
 def delete(id: int) -> ResponseReturnValue:
     doc = acl.get_or_404(Doc, id)
-    # Or the next document with this id would be shared as this one was.
+    form = Form(obj=doc)
+    if not form.validate_on_submit():
+        return form.confirmation(doc.title, url_for(".doc", id=id))
     acl.forget(doc, by=current_identity, within=db.session)
     db.session.delete(doc)
     return saved(f"Deleted {doc.title}.", ".home")

@@ -8,7 +8,7 @@ from sqlalchemy import ForeignKey
 from sqlalchemy.orm import Mapped, backref, mapped_column, relationship
 
 from ..access import acl
-from ..models import Base, User, db
+from ..models import Base, User, Versioned, db
 
 
 class Org(Base):
@@ -41,7 +41,7 @@ class Team(Base):
     org_id: Mapped[int] = mapped_column(ForeignKey("org.id"))
 
 
-class Folder(Base):
+class Folder(Versioned, Base):
     __tablename__ = "folder"
     id: Mapped[int] = mapped_column(primary_key=True)
     title: Mapped[str]
@@ -51,7 +51,7 @@ class Folder(Base):
     parent: Mapped[Folder | None] = relationship(remote_side=id)
 
 
-class Doc(Base):
+class Doc(Versioned, Base):
     __tablename__ = "doc"
     id: Mapped[int] = mapped_column(primary_key=True)
     title: Mapped[str]

@@ -24,5 +24,6 @@ def forge(app, name, url, form):
 
 def stored(app):
     with app.app_context():
-        rows = [db.session.execute(table.select()).all() for table in Base.metadata.sorted_tables]
+        tables = (table for table in Base.metadata.sorted_tables if table.name != "submission")
+        rows = [db.session.execute(table.select()).all() for table in tables]
         return rows, db.session.scalar(sa.text("SELECT token FROM assetacl_state"))

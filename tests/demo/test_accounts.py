@@ -162,9 +162,11 @@ def test_a_new_category_inherits_at_once_and_its_rules_go_with_it(app):
         with acl.edit(by=SYSTEM) as tx:
             tx.deny("Author", "core.create", "com_content.category.5")
     assert "Members / Z" not in browse(app, "author", "/articles/new").text
-    assert "still has articles" in page.press("Delete", nth=1).text
-    assert "still has subcategories" in page.press("Delete", nth=0).text
-    assert "Deleted Z" in page.press("Delete", nth=2).text
+    assert "still has articles" in page.follow("/admin/categories/4/delete").text
+    assert "still has subcategories" in page.follow("/admin/categories/3/delete").text
+    assert "Deleted Z" in page.follow("/admin/categories/5/delete").press("Delete").text
+    with app.app_context():
+        assert "com_content.category.5" not in str(acl.store.export().to_dict())
     page.press("Add", {"title": "Y", "parent": "3"})
     assert "Members / Y" in browse(app, "author", "/articles/new").text
 

@@ -50,13 +50,13 @@ def test_its_levels_and_denies_still_hold(app):
     assert browse(app, "site-viewer", "/analytics/1/goals").status == 403
 
 
-def test_a_mirrored_category_can_be_renamed_deleted_and_its_id_used_again(app):
+def test_a_mirrored_category_can_be_renamed_deleted_and_its_id_is_not_used_again(app):
     forge(app, "manager", "/admin/categories/5", {"title": "Cooking"})
     assert "Cooking" in browse(app, "superuser", "/access/asset?asset=com_content.category.5").text
     forge(app, "manager", "/admin/categories/5/delete", {})
     assert "Cooking" not in browse(app, "manager", "/admin/categories").text
     forge(app, "manager", "/admin/categories", {"title": "Sport", "parent": ""})
-    article = {"title": "Goal!", "text": "x", "category": "5", "access": "1"}
+    article = {"title": "Goal!", "text": "x", "category": "6", "access": "1"}
     browse(app, "publisher", "/articles/new").press("Save", article).press("Publish")
     assert "Goal!" in browse(app, "guest", "/articles").text
 

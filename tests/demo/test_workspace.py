@@ -23,7 +23,7 @@ def share(app, by, name, who, role):
 
 
 def api(app, name, may):
-    shown = browse(app, name, "/workspace").press("Create a token", {"may": may}).text
+    shown = browse(app, name, "/workspace/token").press("Create a token", {"may": may}).text
     client = app.test_client()
     client.environ_base["HTTP_AUTHORIZATION"] = re.search(r'Bearer [^"]+', shown)[0]
     return client
@@ -87,9 +87,9 @@ def test_a_shared_document_does_not_name_its_folder_or_outlive_its_row(app):
     share(app, OSCAR, "doc.6", "Mina", "doc.edit")
     page = browse(app, MINA, "/workspace/docs/6")
     assert (page.status, "Launch" in page.html) == (200, False)
-    browse(app, OSCAR, "/workspace/docs/6").press("Delete")
+    browse(app, OSCAR, "/workspace/docs/6/delete").press("Delete")
     browse(app, OSCAR, "/workspace/folders/1").press("Add a document", {"title": "Secret"})
-    assert [browse(app, name, "/workspace/docs/6").status for name in (OSCAR, MINA)] == [200, 404]
+    assert [browse(app, name, "/workspace/docs/7").status for name in (OSCAR, MINA)] == [200, 404]
 
 
 def test_a_read_only_token_reads_and_cannot_write(app):
@@ -132,6 +132,6 @@ def test_the_api_takes_no_cookie_and_no_token_that_is_replaced_or_whose_account_
     assert client_for(app, IDS[OSCAR]).get("/api/docs").status_code == 401
     clients = [api(app, OSCAR, "read"), api(app, MINA, "read")]
     assert [client.get("/api/docs").status_code for client in clients] == [200, 200]
-    browse(app, OSCAR, "/workspace").press("Replace your token")
+    browse(app, OSCAR, "/workspace/token").press("Replace your token")
     forge(app, "administrator", f"/admin/users/{IDS[MINA]}/delete", {})
     assert [client.get("/api/docs").status_code for client in clients] == [401, 401]

@@ -78,7 +78,7 @@ def test_the_pages_are_accessible_and_fit(new_page, scheme, width):
 
     for url in (
         *("/login", "/workspace/folders/1", "/workspace/docs/3", "/sharing/share?name=folder.3"),
-        *("/sharing/members?name=team.1", "/workspace"),
+        *("/sharing/members?name=team.1", "/workspace", "/workspace/token"),
     ):
         assert page.goto(url).status == 200
         check()
