@@ -7,8 +7,9 @@ BIN = $(VENV)/bin
 demo: $(VENV)/has-demo
 	$(BIN)/python -m demo_app
 
+# ARGS=-n0 runs them in one process, as a debugger needs.
 test: $(VENV)/has-test
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=8 --dist=worksteal $(ARGS)
 
 lint: $(VENV)/has-demo $(VENV)/has-lint
 	$(BIN)/ruff check .
