@@ -2,12 +2,20 @@
 
 from ..core.checking import rank
 from ..core.checking.identity import Identity, checker_of
+from ..core.checking.locating import ExactName
 from ..core.model.names import ADMIN, SITES
 from ..sites import checks
 
 
 def administers_an_asset(identity: Identity) -> bool:
-    return identity.can_some(ADMIN)
+    """These pages name any user. Who runs a row that hands out `core.admin` is a tenant."""
+    checker = checker_of(identity)
+
+    def is_a_tenants(name: str) -> bool:
+        places = (checker.locate(ExactName(each)) for each in checker.index.model.ancestry(name))
+        return any(ADMIN in link.resource.allow for place in places for link in place.chain)
+
+    return identity.is_super_user or not all(map(is_a_tenants, checker.allowed_assets(ADMIN, None)))
 
 
 def manages_users(identity: Identity) -> bool:
