@@ -11,20 +11,11 @@ from flask.typing import ResponseReturnValue
 from ..core.checking import explanation, rank
 from ..core.checking.index import Index
 from ..core.checking.principal import Principal
-from ..core.editing.edit import Edit
 from ..core.model import names, trees
 from ..core.model.names import ADMIN, ROOT, USER_PREFIX
 from ..core.model.records import BARE, Team
 from ..pages.actions import actions_for, without_owner
-from ..pages.forms import (
-    done,
-    fingerprint,
-    form_page,
-    page_of,
-    render,
-    require_unchanged,
-    save,
-)
+from ..pages.forms import done, fingerprint, form_page, page_of, render, save
 from ..pages.language import t
 from ..pages.results import result_for, view_result
 from .viewer import Branch, Viewer
@@ -87,11 +78,11 @@ def asset() -> ResponseReturnValue:
         if chosen is None and request.form["level"]:
             abort(400)
 
-        def change(tx: Edit) -> None:
-            require_unchanged(fingerprint(tx._draft.model.assets.get(name, BARE).level))
-            tx.set_level(name, chosen)
-
-        save(viewer, change)
+        save(
+            viewer,
+            lambda tx: tx.set_level(name, chosen),
+            seen=lambda tx: fingerprint(tx._draft.model.assets.get(name, BARE).level),
+        )
         return done(t("Saved the view level."), ".asset", asset=name)
 
     holders = viewer.holders_on(name)

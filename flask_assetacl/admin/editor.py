@@ -5,30 +5,31 @@ from __future__ import annotations
 from datetime import datetime
 from typing import NamedTuple
 
-from flask import request
+from flask import abort, request
 from flask.typing import ResponseReturnValue
 
 from ..core.checking import explanation
 from ..core.checking.principal import Principal
 from ..core.editing.edit import Edit
 from ..core.model import dates, names
-from ..core.model.errors import PolicyError, brief
 from ..core.model.names import USER_PREFIX
 from ..core.model.records import BARE, NOBODY, Entry, Model, Subject, Team, User
 from ..core.model.verdict import effect_of
 from ..pages.actions import actions_below, actions_for, without_owner
 from ..pages.forms import (
+    Stale,
+    Unconfirmed,
     done,
     fingerprint,
     form_page,
     rehearse,
     render,
-    require_unchanged,
     save,
 )
 from ..pages.language import later, t
+from ..pages.refusals import Mistake
 from ..pages.results import result_for
-from ..pages.times import typed_end
+from ..pages.times import last_day_of, typed_end
 from ..pages.undoing import one_way
 from .effects import effects_of
 from .viewer import Viewer
@@ -48,7 +49,8 @@ def rules() -> ResponseReturnValue:
     editor = _Editor(Viewer(), request.args.get("asset", ""), subject)
     viewer, place = editor.viewer, without_owner(editor.place)
     results = {a: result_for(viewer, editor.who, place, a, subject) for a in editor.actions}
-    return form_page("admin/rules", editor.submit, viewer=viewer, editor=editor, results=results)
+    context = {"viewer": viewer, "editor": editor, "results": results, "seen": editor.seen}
+    return form_page("admin/rules", editor.submit, **context)
 
 
 class _Editor:
@@ -83,33 +85,35 @@ class _Editor:
     def submit(self) -> ResponseReturnValue:
         changes = self._changes()
 
-        def apply(tx: Edit) -> None:
+        def seen(tx: Edit) -> str:
             record = NOBODY if self.key is None else tx._draft.user(self.key).at(dates.now())
-            require_unchanged(self._fingerprint(tx._draft.model, record))
+            return self._fingerprint(tx._draft.model, record)
+
+        def apply(tx: Edit) -> None:
             for action, (effect, until) in changes.items():
                 getattr(tx, effect)(
                     self.subject, action, self.name, **{"until": until} if until else {}
                 )
 
-        if "save" in request.form and changes:
-            save(self.viewer, apply)
+        if "save" in request.form:
+            save(self.viewer, apply, seen=seen)
             if isinstance(self.subject, Team):
                 # With its last rule here, a team loses this page.
                 return done(t("Saved the permissions."), ".asset", asset=self.name)
             return done(t("Saved the permissions."), ".rules", **self.query)
+        if request.form.get("seen") != self.seen:
+            raise Stale
         result = rehearse(apply)
         if not changes:
             return done(t("Nothing was changed."), ".rules", **self.query)
         actions = actions_below(self.viewer, self.place, {*self.actions, *changes})
-        warning = one_way(self.viewer, result)
         return render(
             "admin/review",
             viewer=self.viewer,
             editor=self,
             changes=changes,
             effects=effects_of(self.viewer, result, self.place, self.subject, self.who, actions),
-            one_way=warning,
-            token=fingerprint(warning),
+            asking=Unconfirmed(one_way(self.viewer, result)),
         )
 
     def _stored(self, record: User) -> dict[str, Setting]:
@@ -130,9 +134,12 @@ class _Editor:
         for action, effect in sorted(chosen.items()):
             names.action_name(action)
             if effect not in SETTINGS:
-                raise PolicyError(f"{brief(effect)} is not inherit, allow or deny.")
+                abort(400)
             current, can_end = self.current(action), self.key is not None and effect != "inherit"
-            new = Setting(effect, typed_end(f"until:{action}", current.until) if can_end else None)
+            typed = form.get(f"until:{action}")
+            new = Setting(effect, typed_end(typed, current.until) if can_end else None)
+            if not can_end and typed not in (None, "", last_day_of(current.until)):
+                raise Mistake(t("A last day needs a rule: choose Allowed or Denied beside it."))
             if new != current:
                 changes[action] = new
         return changes

@@ -16,7 +16,7 @@ from ..core.model.records import Team
 from .viewer import Viewer
 
 
-class Shift(NamedTuple):
+class Tally(NamedTuple):
     """One action that is gained or lost: on the asset itself, and on how many below it."""
 
     action: str
@@ -28,8 +28,8 @@ class Effect(NamedTuple):
     """`subject` is None for guests."""
 
     subject: str | Team | None
-    gains: list[Shift]
-    losses: list[Shift]
+    gains: list[Tally]
+    losses: list[Tally]
 
 
 def effects_of(
@@ -61,9 +61,9 @@ def effects_of(
             steps: Counter[int] = Counter()
             for held, count in places.items():
                 steps[_step(before, after, action, held)] += count
-            for step, shifts in ((1, effect.gains), (-1, effect.losses)):
+            for step, tallies in ((1, effect.gains), (-1, effect.losses)):
                 if here == step or steps[step]:
-                    shifts.append(Shift(action, here == step, steps[step]))
+                    tallies.append(Tally(action, here == step, steps[step]))
         if effect.gains or effect.losses:
             effects.append(effect)
     return effects

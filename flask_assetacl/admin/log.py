@@ -80,7 +80,7 @@ def _with_visible_users(viewer: Viewer, changes: list[Change]) -> Iterator[_Line
         return viewer.name_of(USER_PREFIX + id) if id in users else t("Hidden")
 
     for change in changes:
-        if (id := _user_in(change)) is not None and id not in users:
+        if _is_bookkeeping(change) or ((id := _user_in(change)) is not None and id not in users):
             continue
         actor = t("System") if change.actor is None else name_of(change.actor)
         if change.on_behalf_of is not None:
@@ -91,6 +91,12 @@ def _with_visible_users(viewer: Viewer, changes: list[Change]) -> Iterator[_Line
             yield _Line(change, t("the team %(name)s", name=team), actor)
         else:
             yield _Line(change, change.subject and viewer.name_of(change.subject), actor)
+
+
+def _is_bookkeeping(change: Change) -> bool:
+    """An object is stored as an asset while a group has a rule on it. The rule's line tells."""
+    sides = (change.before, change.after)
+    return change.kind == "asset" and all(side in (None, {"item": True}) for side in sides)
 
 
 class _Censor:

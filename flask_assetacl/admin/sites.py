@@ -12,12 +12,14 @@ from ..core.checking.locating import ExactName
 from ..core.checking.lookup import Selection
 from ..core.checking.principal import Principal
 from ..core.editing.edit import Edit
+from ..core.model import dates
 from ..core.model.names import ADMIN, SITES, USER_PREFIX
-from ..core.model.records import Entry, Team
+from ..core.model.records import BARE, Entry, GroupRules, Team, User
 from ..core.model.verdict import Rule
-from ..pages.forms import done, form_page, page_of, render, save
+from ..pages.forms import done, fingerprint, form_page, page_of, render, save
 from ..pages.language import t
-from ..pages.times import typed_end
+from ..pages.refusals import Mistake
+from ..pages.times import kept_end, typed_end
 from ..pages.titles import SITE_ROLES
 from ..sites import checks, editing
 from ..sites.vocabulary import ALL, PREFIX, ROLES, AllSites, action_of, is_site
@@ -88,38 +90,66 @@ def _held(viewer: Viewer, asset: str, who: Principal) -> str | None:
     return next((r for r in reversed(ROLES) if place.outcome(who, action_of(r))[0] > 0), None)
 
 
+def _given(rules: GroupRules, record: User | None, subject: str, asset: str) -> str:
+    """Fingerprint the roles that a group, or a user with this record, has on the asset."""
+    if record is None:
+        return fingerprint([rules.get((subject, action_of(role))) for role in ROLES])
+    entries = [Entry("asset", asset, action_of(role)) for role in ROLES]
+    return fingerprint([record.rules_of(entry) for entry in entries])
+
+
+def _submit(viewer: Viewer, site_id: str | AllSites, asset: str) -> str:
+    """A holder's own line shows their role and last day. The forms for a new one do not."""
+    form, message = request.form, t("Saved the roles.")
+    role = form.get("role") or None
+    if "public" in form and site_id is not ALL:
+        make = editing.make_public if form["public"] == "yes" else editing.make_private
+        save(viewer, lambda tx: make(tx, site_id))
+        return message
+    id = until = None
+    if "group" in form:
+        viewer.group_or_404(form["group"])
+    else:
+        who = viewer.user_or_404(form["id"]) if "id" in form else viewer.find_user(form["user"])
+        id, rules = str(who.user_id), who.user.rules.get(asset, {})
+        given = (action for action in map(action_of, ROLES[::-1]) if rules.get(action))
+        current = _end(who, asset, next(given, ""))
+        typed = form.get("until")
+        until = typed_end(typed if "id" in form else typed or None, current)
+        if role is None and until != current and until is not None:
+            raise Mistake(t("A last day needs a role. Choose one, or leave the day as it was."))
+        if role and until and not typed:
+            message += " " + kept_end(until)
+
+    def change(tx: Edit) -> None:
+        if id is None:
+            editing.set_group_role(tx, form["group"], role, site_id)
+        else:
+            editing.set_role(tx, id, role, site_id, until=until if role else None)
+
+    def seen(tx: Edit) -> str:
+        record = None if id is None else tx._draft.user(id).at(dates.now())
+        rules = tx._draft.model.assets.get(asset, BARE).rules
+        return _given(rules, record, form.get("group", ""), asset)
+
+    verb = None if role else t("Remove the role")
+    save(viewer, change, seen=seen if "seen" in form else None, verb=verb)
+    return message
+
+
 def _roles(viewer: Viewer, site_id: str | AllSites, asset: str) -> ResponseReturnValue:
     def submit() -> ResponseReturnValue:
-        form = request.form
-        role = form.get("role") or None
-
-        def change(tx: Edit) -> None:
-            if "public" in form and site_id is not ALL:
-                (editing.make_public if form["public"] == "yes" else editing.make_private)(
-                    tx, site_id
-                )
-            elif "group" in form:
-                editing.set_group_role(tx, viewer.group_or_404(form["group"]), role, site_id)
-            else:
-                who = (
-                    viewer.user_or_404(form["id"])
-                    if "id" in form
-                    else viewer.find_user(form["user"])
-                )
-                # A holder's own line shows their last day, and the form for a new one does not.
-                rules = who.user.rules.get(asset, {})
-                given = (action for action in map(action_of, ROLES[::-1]) if rules.get(action))
-                current = _end(who, asset, next(given, ""))
-                until = typed_end(current=current) if "id" in form else typed_end() or current
-                editing.set_role(tx, str(who.user_id), role, site_id, until=until if role else None)
-
-        save(viewer, change)
+        message = _submit(viewer, site_id, asset)
         if site_id is ALL:
-            return done(t("Saved the roles."), ".all_sites")
+            return done(message, ".all_sites")
         # They may have given up their own role.
         if checks.has_access("admin", site_id):
-            return done(t("Saved the roles."), ".site", site_id=site_id)
+            return done(message, ".site", site_id=site_id)
         return render("admin/left_site")
+
+    def given(subject: str) -> str:
+        record = users[subject.removeprefix(USER_PREFIX)].user if subject in subjects else None
+        return _given(viewer.model.assets[asset].rules, record, subject, asset)
 
     holders = checks.holders(site_id)
     users = viewer.users(
@@ -138,6 +168,7 @@ def _roles(viewer: Viewer, site_id: str | AllSites, asset: str) -> ResponseRetur
         bans=_bans(viewer, asset, {holder.subject for holder in holders}),
         team_roles=_team_roles(viewer, asset),
         asset=asset,
+        given=given,
         held=lambda id: _held(viewer, asset, users[id]),
         end=lambda id, role, on_all: _end(users[id], SITES if on_all else asset, action_of(role)),
         roles=SITE_ROLES,

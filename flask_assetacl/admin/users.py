@@ -13,7 +13,6 @@ from flask.typing import ResponseReturnValue
 from ..core.checking.principal import Principal
 from ..core.editing.edit import Edit
 from ..core.model import dates
-from ..core.model.errors import AccessDenied
 from ..core.model.records import Entry, User
 from ..pages.forms import (
     PAGE_SIZE,
@@ -23,14 +22,14 @@ from ..pages.forms import (
     form_page,
     page_of,
     render,
-    require_unchanged,
     save,
     start,
 )
 from ..pages.language import t
-from ..pages.refusals import NO_GROUP_TO_GIVE
+from ..pages.refusals import Mistake
 from ..pages.report import Report
-from ..pages.times import typed_end
+from ..pages.times import last_day_of, typed_end
+from .offboarding import remove_all_access
 from .viewer import Viewer
 
 
@@ -71,24 +70,28 @@ def user() -> ResponseReturnValue:
     assigned, ends = who.user.groups, _ends(who.user)
     report = Report(viewer, who, viewer.checker.who)
 
+    def change(tx: Edit) -> None:
+        form, chosen = request.form, set(request.form.getlist("groups"))
+        new_end = typed_end(form.get("until"))
+        if not all(map(viewer.sees_group, chosen)):
+            raise Mistake(t("That is no group that you can give."), 403)
+        if new_end and chosen <= assigned and new_end not in map(ends.get, chosen):
+            raise Mistake(t("You gave a last day for newly ticked groups, and ticked none."))
+        for group in sorted(chosen):
+            if group not in assigned:
+                tx.add_member(id, group, until=new_end)
+                continue
+            typed = form.get(f"until:{group}", form.get("until") or None)
+            if (until := typed_end(typed, ends[group])) != ends[group]:
+                tx.add_member(id, group, until=until)
+        for group in filter(viewer.sees_group, sorted(assigned - chosen)):
+            tx.remove_member(id, group)
+
     def submit() -> ResponseReturnValue:
-        chosen = set(request.form.getlist("groups"))
-
-        def change(tx: Edit) -> None:
-            require_unchanged(_fingerprint(tx._draft.user(id).at(dates.now())))
-            for group in sorted(chosen):
-                if not viewer.sees_group(group):
-                    # The edit's own error would suggest a hidden group's name.
-                    raise AccessDenied(NO_GROUP_TO_GIVE)
-                if group not in assigned:
-                    tx.add_member(id, group, until=typed_end())
-                elif (until := typed_end(f"until:{group}", ends[group])) != ends[group]:
-                    tx.add_member(id, group, until=until)
-            for group in filter(viewer.sees_group, sorted(assigned - chosen)):
-                tx.remove_member(id, group)
-
-        save(viewer, change)
-        return done(t("Saved the groups of %(name)s.", name=name), ".users")
+        if "remove" in request.form:
+            return done(remove_all_access(viewer, who, name), ".user", id=id)
+        save(viewer, change, seen=lambda tx: _fingerprint(tx._draft.user(id).at(dates.now())))
+        return done(t("Saved the groups of %(name)s.", name=name), ".user", id=id)
 
     return form_page(
         "admin/user",
@@ -103,9 +106,24 @@ def user() -> ResponseReturnValue:
         editable=viewer.identity.can_manage_user(id),
         seen=_fingerprint(who.user),
         ends=ends,
+        fallback=_fallback(viewer, who),
         report=report,
         page=page_of(report.places()),
     )
+
+
+def _fallback(viewer: Viewer, who: Principal) -> str | None:
+    """Having no group is not having no access, so neither is the end of one's last group."""
+    group, ends = viewer.index.default_group, list(_ends(who.user).values())
+    if None in ends or any(isinstance(each, str) for each in who.more):
+        return None
+    if not ends:
+        return t("They have no group, so they fall back to %(group)s.", group=group)
+    day = last_day_of(max(filter(None, ends)))
+    said = t("After %(day)s they fall back to %(group)s.", day=day, group=group)
+    if group in who.user.groups:
+        said += " " + t("So a last day on that group ends nothing.")
+    return said
 
 
 def _ends(user: User) -> dict[str, datetime | None]:

@@ -17,6 +17,7 @@ from ..core.model import names, trees
 from ..core.model.errors import brief
 from ..core.model.names import ADMIN, MANAGE, USER_PREFIX
 from ..core.model.records import NOBODY, Subject, Team
+from ..core.model.verdict import Rule
 from ..pages.language import t
 from ..pages.refusals import Mistake
 from ..pages.titles import Titles
@@ -52,9 +53,18 @@ class Viewer(Titles):
         is_known = self.identity.is_super_user or (place is not None and self.may_name(place))
         return self.title_of(name) if is_known else t("Another team")
 
+    def exists(self, name: str) -> bool:
+        place = self.place_of(name)
+        return place is not None and (place.row is not None or self.model.in_tree(name))
+
     def administers(self, name: str) -> bool:
         place = self.place_of(name)
         return place is not None and self.identity.can(ADMIN, place)
+
+    def may_open(self, rule: Rule) -> bool:
+        """Say whether the editor has a page with this rule. One from the app's data has none."""
+        is_shown = rule.subject.startswith(USER_PREFIX) or self.sees_group(rule.subject)
+        return rule.attribute is None and is_shown and self.administers(rule.asset)
 
     def holders_on(self, name: str) -> dict[str | Team, Principal]:
         """Find the teams and users that a rule on this very asset, or its attributes, name."""
@@ -80,8 +90,10 @@ class Viewer(Titles):
         tree = map(Branch._make, trees.outline(self.index.root_group, children))
         return [branch for branch in tree if self.sees_group(branch.name)]
 
-    def sees_group(self, name: str) -> bool:
-        return name in self.model.groups and self._sees(Principal.of_group(self.index, name))
+    def sees_level(self, groups: Iterable[str]) -> bool:
+        """Take a level's groups. One that only super groups hold is the super users' own."""
+        known = [group for group in groups if group in self.model.groups]
+        return not known or any(map(self.sees_group, known))
 
     def groups_of_level(self, id: int | None) -> list[str]:
         groups = self.model.levels[id].groups if id in self.model.levels else ()
@@ -93,7 +105,7 @@ class Viewer(Titles):
     def users(self, ids: Iterable[Subject]) -> dict[str, Principal]:
         """Look users up together, leaving out teams and the hidden ones."""
         found = self.checker.principals(id for id in ids if isinstance(id, str))
-        return {id: who for id, who in found.items() if self._sees(who)}
+        return {id: who for id, who in found.items() if self.sees(who)}
 
     def user_or_404(self, id: str) -> Principal:
         """A user whom the app has deleted stays reachable while something stored names them."""
@@ -123,6 +135,3 @@ class Viewer(Titles):
         place = self.checker.locate(ExactName(name))
         self.identity.check(ADMIN, place)
         return place._replace(name=str(place.name)) if place.anchor is not None else abort(404)
-
-    def _sees(self, who: Principal) -> bool:
-        return self.identity.is_super_user or not who.is_super_user

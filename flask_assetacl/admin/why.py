@@ -17,7 +17,7 @@ from ..core.model.names import OWN, USER_PREFIX
 from ..pages.actions import actions_for, known_actions, without_owner
 from ..pages.forms import PAGE_SIZE, Page, page_of, render, start
 from ..pages.language import t
-from ..pages.refusals import Mistake, translated
+from ..pages.refusals import Mistake, in_plain_words
 from ..pages.results import gates_on_the_way, result_for, view_result
 from .assets import matching
 from .viewer import Branch, Viewer
@@ -37,7 +37,7 @@ def why() -> ResponseReturnValue:
     except Mistake as mistake:
         return render("admin/why", **context, error=str(mistake)), 400
     except PolicyError as mistake:
-        return render("admin/why", **context, error=translated(str(mistake))), 400
+        return render("admin/why", **context, error=str(in_plain_words(mistake))), 400
 
 
 def _answer(viewer: Viewer, action: str) -> dict[str, Any]:

@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from typing import Any
 
-from flask import has_request_context, request
+from flask import has_request_context, request, url_for
+from werkzeug.routing import BuildError, Rule
 
 from ..core.checking import explanation
 from ..core.checking.locations import Location
+from ..core.checking.templates import NameTemplate
 from ..core.model.names import ADMIN, SITES
 from ..core.model.records import BARE, Action
 from ..sites.vocabulary import ROLES, action_of
-from ..web.audit import guarded_actions
+from ..web.audit import guarded_actions, routed, served_methods
+from ..web.base_guard import Guard
+from ..web.routes import can_access
 from ..web.state import get_app
 from .titles import Titles
 
@@ -29,6 +35,46 @@ def _guarded() -> set[str]:
     if __name__ not in kept:
         kept[__name__] = guarded_actions(get_app())
     return kept[__name__]
+
+
+def concerns(titles: Titles, place: Location, action: str, asset: str) -> bool:
+    """Say whether a rule on an asset above a row bears on that row. In doubt it does."""
+    guards = [(template, guard) for _, template, guard in _guards_on_rows()]
+    asked = {a for name, guard in guards if _is_about(name, place) for a in guard._actions}
+    here = {*actions_for(titles, place), *asked}
+    if action == ADMIN or any(titles.implies(action, a) or titles.implies(a, action) for a in here):
+        return True
+    if titles.model.in_tree(asset) and titles.checker.resources.of_name(asset) is None:
+        holding = filter(None, (titles.place_of(str(link.name)) for link in place.chain))
+        if not any(action in actions_for(titles, each) for each in holding):
+            return False
+    # As for "add a project" on an organisation: the routes ask for it, but never of this class.
+    return not asked or all(action not in guard._actions for _, guard in guards)
+
+
+def page_of_row(place: Location) -> str | None:
+    """Find the shortest address with a guard on this very row, among those open to this user."""
+    found = []
+    for rule, template, _ in _guards_on_rows("GET"):
+        if _is_about(template, place) and rule.arguments == {*template.fields}:
+            values: dict[str, Any] = {template.fields[0]: place.name[len(template.literals[0]) :]}
+            with suppress(BuildError, ValueError):
+                url = url_for(rule.endpoint, **values)
+                found += [url] if can_access(rule.endpoint, **values) else []
+    return min(found, key=len, default=None)
+
+
+def _guards_on_rows(only: str | None = None) -> Iterator[tuple[Rule, NameTemplate, Guard]]:
+    for rule, route in routed(get_app()):
+        for method in (each for each in served_methods(rule) if only in (None, each)):
+            for guard in route.guards(method):
+                template = getattr(getattr(guard, "_asset", None), "_template", None)
+                if template is not None and template.fields:
+                    yield rule, template, guard
+
+
+def _is_about(template: NameTemplate, place: Location) -> bool:
+    return place.resource is not None and template.literals == [place.resource.prefix, ""]
 
 
 def actions_for(titles: Titles, place: Location, more: Iterable[str] = ()) -> list[str]:

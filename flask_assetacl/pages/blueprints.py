@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from flask import Blueprint, Response
+from flask import Blueprint, Response, current_app
 from jinja2 import FileSystemLoader
 
 from ..web.guards import require_login
@@ -21,7 +21,13 @@ def new_blueprint(name: str, import_name: str, url_prefix: str) -> Blueprint:
     folders = [Path(blueprint.root_path, "templates"), Path(__file__).with_name("templates")]
     blueprint.jinja_loader = FileSystemLoader(folders)
     require_login.protect(blueprint)
-    blueprint.before_request(forms.check_csrf)
+
+    @blueprint.url_value_preprocessor
+    def check_csrf_later(endpoint: object, values: object) -> None:
+        """`form_page` runs the app's CSRFProtect itself, to give an expired form back."""
+        if (protect := current_app.extensions.get("csrf")) is not None:
+            protect.exempt(blueprint)
+
     blueprint.after_request(_keep_private)
     # As globals, since a macro that is imported without context sees nothing else.
     blueprint.add_app_template_global(acl_t)
@@ -35,7 +41,7 @@ def new_blueprint(name: str, import_name: str, url_prefix: str) -> Blueprint:
 
 
 def _keep_private(response: Response) -> Response:
-    if response.mimetype == "text/html":
+    if response.mimetype in ("text/html", "application/json"):
         response.headers["Cache-Control"] = "no-store"
         response.headers.setdefault("X-Frame-Options", "SAMEORIGIN")
     return response

@@ -14,11 +14,11 @@ from ..core.model.names import ADMIN
 from .actions import known_actions, without_owner
 from .language import t
 from .losses import landmarks
-from .results import Result, end_of, result_for, view_result
+from .results import Answer, end_of, result_for, view_result
 from .titles import Titles
 
 # The result for each action, and under None for viewing.
-Findings = dict[str | None, Result]
+Findings = dict[str | None, Answer]
 
 
 class Place(NamedTuple):
@@ -54,7 +54,6 @@ class Report:
         return [
             Standing(name, self.titles.team_title(name), self._end_of(name, lambda who: who.teams))
             for name in self.who.teams
-            if self._is_covered(name)
         ]
 
     def levels(self) -> list[Standing]:
@@ -82,6 +81,11 @@ class Report:
         for name in (*tree, *sorted(names.difference(tree), key=self._order)):
             if self._is_covered(name) and (findings := self._findings(name)):
                 yield Place(name, findings)
+
+    def has_hidden_places(self) -> bool:
+        """Say whether this person, or a team of theirs, has a rule where the reader sees none."""
+        records = (self.who.user, *self.who.teams.values())
+        return not all(self._is_covered(name) for record in records for name in record.rules)
 
     def _end_of(
         self, item: object, held: Callable[[Principal], Container[object]]
@@ -120,7 +124,7 @@ class Report:
         return results | {a: result_for(titles, who, unowned, a) for a in self._actions}
 
     def _is_news(
-        self, place: Location, action: str | None, result: Result, above: Result | None
+        self, place: Location, action: str | None, result: Answer, above: Answer | None
     ) -> bool:
         if action is None:
             return above is None or (result.kind, result.until) != (above.kind, above.until)
@@ -144,4 +148,4 @@ class Report:
         kinds = {"allow": "allowed", "deny": "denied"}
         # Denies come last, and so are the ones that stay.
         rules = sorted(explanation.rules_along(self.who, (name,)), key=lambda rule: rule.effect)
-        return {r.action: Result(kinds[r.effect], source, r, until=r.until) for r in rules}
+        return {r.action: Answer(kinds[r.effect], source, r, until=r.until) for r in rules}

@@ -15,7 +15,7 @@ from .language import t
 from .titles import Titles
 
 
-class Result(NamedTuple):
+class Answer(NamedTuple):
     """`kind` is "allowed", "denied" or "unset"; `rule` is the one that decided, if any did.
 
     `until` is when the answer changes by itself, which may be long after that rule has ended.
@@ -55,7 +55,7 @@ def end_of(who: Principal, answer: Callable[[Principal], bool]) -> datetime | No
 
 def result_for(
     titles: Titles, who: Principal, place: Location, action: str, subject: str | Team | None = None
-) -> Result:
+) -> Answer:
     """With `subject`, their own rule for this action at this place is called "set here"."""
     until = end_of(who, lambda later: place.outcome(later, action)[0] > 0)
     return _result_now(titles, who, place, action, subject)._replace(until=until)
@@ -63,20 +63,20 @@ def result_for(
 
 def _result_now(
     titles: Titles, who: Principal, place: Location, action: str, subject: str | Team | None
-) -> Result:
+) -> Answer:
     decided = explanation.explain(who, place, action)
     rule, outcome = decided.rule, place.outcome(who, action)[0]
     if rule is None:
-        return Result(
+        return Answer(
             "unset", t("not the owner") if outcome == decision.NOT_OWNER else t("no rule")
         )
     # A deny that only cancels an allow of another action leaves this one open to an allow.
     kind = "allowed" if decided else "unset" if outcome == decision.UNSET else "denied"
     holder = rule.subject if rule.team is None else Team(rule.team)
     if (holder, rule.asset, rule.action, rule.attribute) == (subject, place.name, action, None):
-        return Result(kind, t("set here"), rule, is_set_here=True)
+        return Answer(kind, t("set here"), rule, is_set_here=True)
     if who.is_super_user:
-        return Result(kind, t("super user"), rule)
+        return Answer(kind, t("super user"), rule)
     values = {"subject": titles.holder_of(rule), "asset": titles.title_of(rule.asset)}
     if rule.attribute is not None:
         attribute = titles.attribute_title(rule.attribute)
@@ -88,7 +88,7 @@ def _result_now(
     if rule.action != action:
         through = titles.action_title(rule.action)
         source = t("%(source)s, through %(action)s", source=source, action=through)
-    return Result(kind, source, rule)
+    return Answer(kind, source, rule)
 
 
 def gates_on_the_way(who: Principal, place: Location) -> list[Gate]:
@@ -111,24 +111,24 @@ def gates_on_the_way(who: Principal, place: Location) -> list[Gate]:
     return gates
 
 
-def view_result(titles: Titles, who: Principal, place: Location) -> Result:
+def view_result(titles: Titles, who: Principal, place: Location) -> Answer:
     return _view_now(titles, who, place)._replace(until=end_of(who, place.is_viewable))
 
 
-def _view_now(titles: Titles, who: Principal, place: Location) -> Result:
+def _view_now(titles: Titles, who: Principal, place: Location) -> Answer:
     if who.is_super_user:
-        return Result("allowed", t("super user"))
+        return Answer("allowed", t("super user"))
     gates = gates_on_the_way(who, place)
     if place.is_viewable(who):
         levels = [titles.level_title(gate.level) for gate in gates if gate.drafts_for is None]
         if levels:
             held = ", ".join(dict.fromkeys(levels))
-            return Result("allowed", t("has the view level %(level)s", level=held))
-        return Result("allowed", t("may see drafts") if gates else t("no view level applies"))
+            return Answer("allowed", t("has the view level %(level)s", level=held))
+        return Answer("allowed", t("may see drafts") if gates else t("no view level applies"))
     closed = next(gate for gate in gates if not gate.is_open)
     level, asset = titles.level_title(closed.level), titles.title_of(closed.asset)
     if closed.drafts_for is not None:
-        return Result("denied", t("%(asset)s is not published", asset=asset))
-    return Result(
+        return Answer("denied", t("%(asset)s is not published", asset=asset))
+    return Answer(
         "denied", t("closed by the level %(level)s on %(asset)s", level=level, asset=asset)
     )

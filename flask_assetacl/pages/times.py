@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from datetime import UTC, date, datetime, time, timedelta
-
-from flask import request
+from bisect import bisect_left
+from contextlib import suppress
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from ..core.model import dates
 from .language import flask_babel, t
@@ -12,51 +13,67 @@ from .refusals import Mistake
 
 
 def zone_name() -> str:
-    babel = flask_babel()
-    return "UTC" if babel is None else str(babel.get_timezone())
+    zone = _zone()
+    return getattr(zone, "key", None) or f"UTC{dates.now().astimezone(zone):%z}".replace(
+        "+0000", ""
+    )
 
 
-def _end_of(last_day: str) -> datetime | None:
-    """Return the moment at which a typed day is over, or None if none was typed."""
-    if not last_day.strip():
+def typed_end(typed: str | None, current: datetime | None = None) -> datetime | None:
+    """An end that the app set may be at any hour. It stays while its day is left alone."""
+    if typed is None or typed == last_day_of(current):
+        return current
+    if not typed.strip():
         return None
     try:
-        end = datetime.combine(date.fromisoformat(last_day.strip()) + timedelta(days=1), time())
-        if (babel := flask_babel()) is not None:
-            end = babel.to_utc(end)
+        end = _end_of(date.fromisoformat(typed.strip()))
     except (ValueError, OverflowError):
         raise Mistake(t("Write the last day as year-month-day, or leave it empty.")) from None
-    if (end := end.replace(tzinfo=UTC)) <= dates.now():
+    if end <= dates.now():
         raise Mistake(t("That day is over. Choose today or a later one."))
     return end
-
-
-def typed_end(field: str = "until", current: datetime | None = None) -> datetime | None:
-    """An end that the app set may be at any hour. It stays while its day is left alone."""
-    shown = last_day_of(current)
-    typed = request.form.get(field, shown)
-    return current if typed == shown else _end_of(typed)
 
 
 def last_day_of(until: datetime | None) -> str:
     if until is None:
         return ""
     # The lowest date has no day before it.
-    local = max(_local(until).replace(tzinfo=None), datetime.min + timedelta.resolution)
-    return (local - timedelta.resolution).date().isoformat()
+    last = max(until, datetime.min.replace(tzinfo=UTC) + dates.TICK) - dates.TICK
+    return _local(last).date().isoformat()
 
 
 def ending(until: datetime) -> str:
-    local = _local(until)
-    when = last_day_of(until) if local.time() == time() else f"{local.date()} {local:%H:%M %Z}"
+    local, when = _local(until), last_day_of(until)
+    if local.date().isoformat() == when:
+        when += f" {local:%H:%M %Z}".rstrip()
     if until <= dates.now():
         return t("ended %(when)s", when=when)
     return t("until %(when)s", when=when)
 
 
+def kept_end(until: datetime) -> str:
+    """A form that adds someone does not show the end that they have, so it must not erase it."""
+    return t("Their last day, %(day)s, stays. Change it on their line.", day=last_day_of(until))
+
+
+def _end_of(day: date) -> datetime:
+    """Search for the first minute of a later day: where clocks change, 00:00 may not be it."""
+    zone, earliest = _zone(), datetime.combine(day, time(), UTC)
+
+    def is_over(minutes: int) -> bool:
+        return (earliest + timedelta(minutes=minutes)).astimezone(zone).date() > day
+
+    return earliest + timedelta(minutes=bisect_left(range(48 * 60), True, key=is_over))
+
+
 def _local(moment: datetime) -> datetime:
-    babel = flask_babel()
-    if babel is None or moment.year in (date.min.year, date.max.year):
-        return moment
-    local: datetime = babel.to_user_timezone(moment)
-    return local
+    return moment if moment.year in (date.min.year, date.max.year) else moment.astimezone(_zone())
+
+
+def _zone() -> tzinfo:
+    zone = UTC if (babel := flask_babel()) is None else babel.get_timezone()
+    # pytz, which names its zones so, knows no summer time after 2037.
+    if isinstance(name := getattr(zone, "zone", None), str):
+        with suppress(ZoneInfoNotFoundError):
+            return ZoneInfo(name)
+    return zone

@@ -10,6 +10,7 @@ from werkzeug.exceptions import NotFound
 from ..core.checking.checker import Checker
 from ..core.checking.locating import ExactName
 from ..core.checking.locations import Location
+from ..core.checking.principal import Principal
 from ..core.model.errors import UsageError
 from ..core.model.names import USER_PREFIX
 from ..core.model.records import BARE, Team
@@ -38,6 +39,16 @@ class Titles:
         self.model = checker.index.model
         self._user_name = user_name
         self._places: dict[str, Location | None] = {}
+
+    def implies(self, action: str, other: str) -> bool:
+        return self.index.masks.implies(action, other)
+
+    def sees(self, who: Principal) -> bool:
+        """Only a super user is shown super users."""
+        return self.checker.who.is_super_user or not who.is_super_user
+
+    def sees_group(self, name: str) -> bool:
+        return name in self.model.groups and self.sees(Principal.of_group(self.index, name))
 
     def place_of(self, name: str) -> Location | None:
         if name not in self._places:

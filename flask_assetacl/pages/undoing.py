@@ -19,45 +19,52 @@ from ..core.editing.store import actor_of
 from ..core.model.errors import AccessDenied, PolicyError
 from ..core.model.names import USER_PREFIX
 from ..core.model.records import Team
-from .losses import Loss, losses
+from .language import t
+from .losses import losses
 from .titles import Titles
 
 _MOST_LISTED = 20
 
 
-class OneWay(NamedTuple):
-    """What someone loses by a change that they cannot undo. It may be nothing yet."""
+class Caution(NamedTuple):
+    """What someone should read before a change. `is_final` if they could not undo it."""
 
-    super_user: bool
-    levels: list[str]
-    places: list[Loss]
-    has_more: bool
+    heading: str
+    text: str = ""
+    points: tuple[str, ...] = ()
+    is_final: bool = False
 
 
-def one_way(titles: Titles, result: Result) -> OneWay | None:
-    """Judge a rehearsed edit by the person whom `titles` is for. None if they can undo it."""
+def one_way(titles: Titles, result: Result) -> list[Caution]:
+    """Warn the person whom `titles` is for, if they could not undo a rehearsed edit."""
     before = titles.checker
     id = str(before.who.user_id)
     store = MemoryStore(Policy(result.index, {**before.who.records, **result.users}))
     given = tuple(group for group in before.given_groups if group in result.index.model.groups)
     after = Checker(store, before.declarations, id, given, before.rows)
     if after.who.is_super_user or not result.differences:
-        return None
+        return []
     may_undo = _may_undo(store, Identity(after), result.differences)
     if may_undo:
-        return None
+        return []
+    heading = t("You cannot take this back")
     if before.who.is_super_user:
-        return OneWay(True, [], [], False)
-    levels = [
-        level.name
+        return [Caution(heading, t("You will no longer be a super user."), is_final=True)]
+    lost = [
+        t("The view level %(name)s", name=level.name)
         for id_, level in sorted(titles.model.levels.items())
         if before.who.holds_level(id_) and not after.who.holds_level(id_)
     ]
-    places = list(islice(losses(titles, after, result.differences), _MOST_LISTED + 1))
+    places = losses(titles, after, result.differences)
+    for asset, actions, viewing in islice(places, _MOST_LISTED):
+        what = ", ".join([*[t("Viewing")] * viewing, *map(titles.action_title, actions)])
+        lost.append(t("On %(asset)s and below it:", asset=titles.title_of(asset)) + f" {what}")
+    if next(places, None):
+        lost.append(t("And more, elsewhere."))
     # With no reverse to rehearse, a loss tells: nobody may give themselves anything back.
-    if may_undo is None and not levels and not places:
-        return None
-    return OneWay(False, levels, places[:_MOST_LISTED], len(places) > _MOST_LISTED)
+    if may_undo is None and not lost:
+        return []
+    return [Caution(heading, t("You yourself will lose:") if lost else "", tuple(lost), True)]
 
 
 def _may_undo(store: MemoryStore, actor: Identity, differences: list[Difference]) -> bool | None:

@@ -7,13 +7,16 @@ from typing import Any
 
 from flask import Blueprint
 from flask.blueprints import BlueprintSetupState
+from flask.typing import ResponseReturnValue
 
 from ..core.model.errors import UsageError, brief
 from ..pages.blueprints import new_blueprint
 from ..pages.titles import ROW_TITLE
 from .directory import EXTENSION, Directory, FindTeams, FindUsers, UserName
 from .members import MembersPanel
+from .panel import Panel
 from .share import SharePanel
+from .views import view
 
 
 def create_blueprint(
@@ -22,14 +25,16 @@ def create_blueprint(
     find_users: FindUsers | None = None,
     user_name: UserName | None = None,
     find_teams: FindTeams | None = None,
+    url: Callable[[Any], str | None] | None = None,
 ) -> Blueprint:
     """Return the Share page and the team page, by default mounted at /sharing.
 
     Each callback is given the object that the page is about. `title(obj)` names any declared
     object. `find_users(obj, text)` gives the (id, name) pairs that may be added to it,
     `find_teams(obj, text)` the teams, and `user_name(obj, id)` one name, or None to withhold it.
+    `url(obj)` is the address of the object's own page.
     """
-    for callback in (title, find_users, user_name, find_teams):
+    for callback in (title, find_users, user_name, find_teams, url):
         if callback is not None and not callable(callback):
             raise TypeError(f"create_blueprint takes functions, not {brief(callback)}.")
     if (find_users is None) != (user_name is None):
@@ -41,12 +46,16 @@ def create_blueprint(
         if EXTENSION in state.app.extensions:
             raise UsageError("This app has the sharing pages already. One set serves all classes.")
         name = f"{state.name_prefix}.{state.name}".lstrip(".")
-        state.app.extensions[EXTENSION] = Directory(name, find_users, user_name, find_teams)
+        state.app.extensions[EXTENSION] = Directory(name, find_users, user_name, find_teams, url)
         state.app.extensions[ROW_TITLE] = title
 
     # Names go in the query, since a slash or a dot in one would not survive in a path.
     for panel in (SharePanel, MembersPanel):
-        blueprint.add_url_rule(f"/{panel.kind}", panel.kind, panel.view, methods=["GET", "POST"])
+        blueprint.add_url_rule(f"/{panel.kind}", panel.kind, _view(panel), methods=["GET", "POST"])
         blueprint.add_app_template_global(panel.link, f"{panel.kind}_link")
         blueprint.add_app_template_global(panel.included, f"{panel.kind}_panel")
     return blueprint
+
+
+def _view(panel: type[Panel]) -> Callable[[], ResponseReturnValue]:
+    return lambda: view(panel)

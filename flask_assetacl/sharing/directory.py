@@ -11,7 +11,7 @@ from flask import current_app
 
 from ..core.model import names
 from ..core.model.names import UserId
-from ..core.model.records import Subject
+from ..core.model.records import Subject, Team
 
 FindUsers = Callable[[Any, str], Iterable[tuple[UserId, str]]]
 FindTeams = Callable[[Any, str], Iterable[Any]]
@@ -23,11 +23,12 @@ MOST_FOUND = 50
 
 
 class Candidate(NamedTuple):
-    """A user, or a team with its row."""
-
     subject: Subject
     name: str
-    team: object = None
+
+    @property
+    def kind(self) -> str:
+        return "team" if isinstance(self.subject, Team) else "user"
 
     @property
     def token(self) -> str:
@@ -41,6 +42,7 @@ class Directory(NamedTuple):
     find_users: FindUsers | None
     user_name: UserName | None
     find_teams: FindTeams | None
+    url: Callable[[Any], str | None] | None
 
     def users(self, obj: object, text: str) -> list[Candidate]:
         if self.find_users is None or (text and not names.is_storable(text)):
@@ -57,8 +59,8 @@ class Directory(NamedTuple):
         return None if self.user_name is None else self.user_name(obj, user_id)
 
 
-def token_of(*what: object) -> str:
+def token_of(what: object) -> str:
     """Stand for someone in a form. Their id may be an address, which the app has not shown."""
     key = current_app.secret_key or b""
     secret = key.encode() if isinstance(key, str) else key
-    return hmac.new(secret, ascii((EXTENSION, what)).encode(), "sha256").hexdigest()
+    return hmac.new(secret, ascii((EXTENSION, what)).encode(), "sha256").hexdigest()[:32]

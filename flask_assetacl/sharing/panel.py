@@ -1,70 +1,79 @@
-"""What the Share page and the team page both do: list, add, change, remove and leave."""
+"""What the Share page and the team page both show."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from typing import Any, ClassVar, Self, TypeVar
+from datetime import datetime
+from functools import cached_property
+from typing import Any, ClassVar, Self
+from urllib.parse import urlsplit
 
-from flask import abort, flash, redirect, request, url_for
-from flask.typing import ResponseReturnValue
+from flask import request, url_for
 from markupsafe import Markup
 
 from ..core.editing.edit import Edit
-from ..core.model.errors import AccessDenied, brief
-from ..pages.forms import PAGE_SIZE, Page, form_page, render, save, start
+from ..core.model import dates
+from ..core.model.records import Subject
+from ..pages import forms
+from ..pages.actions import page_of_row
 from ..pages.language import t
-from ..pages.refusals import WIDENING, Mistake
+from ..pages.times import ending, last_day_of, zone_name
 from ..web.denial import is_on_this_site, local_part
-from ..web.signals import report
-from ..web.state import get_app
-from .directory import MOST_FOUND, Candidate
+from .directory import Candidate
+from .shares import Share, holder_of, reason_for
 from .visit import Visit
-
-T = TypeVar("T")
 
 
 class Panel(ABC):
-    """`kind` names the endpoint and the templates. `first` is the first line to show."""
+    """`kind` names the endpoint, `said` tells of each change, `first` is where the list starts."""
 
     kind: ClassVar[str]
     label: ClassVar[str]
+    said: ClassVar[dict[str, str]]
 
     def __init__(self, visit: Visit, first: int = 0) -> None:
         self.visit, self.first = visit, first
+        # Whether this user sees everyone and may add to them, and whether they have a line here.
+        self.manages = self.may_leave = False
+        self.roles: list[str] = []
 
-    @property
     @abstractmethod
-    def manages(self) -> bool:
-        """Say whether this user sees everyone, and may add to them."""
-
-    @property
-    @abstractmethod
-    def may_leave(self) -> bool: ...
+    def find_shares(self) -> list[Share]:
+        """List what this user may see of who has access, the nearest first."""
 
     @abstractmethod
     def candidates(self, text: str) -> list[Candidate]: ...
 
     @abstractmethod
-    def add(self, candidate: Candidate) -> str:
-        """Make the change that the form asks for, and say what was done. So do the next two."""
+    def given(self, tx: Edit, subject: Subject) -> dict[str, datetime | None]:
+        """Return the end of each role that is stored for someone on this very object."""
 
     @abstractmethod
-    def change(self) -> str: ...
+    def give(self, tx: Edit, subject: Subject, role: str, until: datetime | None) -> None: ...
 
     @abstractmethod
-    def leave(self) -> str: ...
+    def take(self, tx: Edit, subject: Subject, role: str) -> None: ...
+
+    @abstractmethod
+    def leave(self, tx: Edit) -> None: ...
+
+    def typed_role(self, subject: Subject, until: datetime | None, old: Share | None) -> str:
+        return ""
+
+    def obstacles(self, shares: list[Share]) -> dict[Share, str]:
+        return {}
+
+    def is_editable(self, share: Share) -> bool:
+        return self.manages and share.is_given_on(self.visit.name)
+
+    @cached_property
+    def shares(self) -> list[Share]:
+        return self.find_shares()
 
     @classmethod
     def of(cls, obj: object, first: int = 0) -> Self | None:
         panel = None if (visit := Visit.to(obj)) is None else cls(visit, first)
         return panel if panel is not None and (panel.manages or panel.may_leave) else None
-
-    @classmethod
-    def view(cls) -> ResponseReturnValue:
-        """Someone with no business here cannot tell the object from one that does not exist."""
-        panel = cls.of(request.args.get("name", ""), start()) or abort(404)
-        return form_page("sharing/page", panel._submit, **panel._context(_typed_next()))
 
     @classmethod
     def link(cls, obj: object, text: str | None = None) -> Markup:
@@ -77,64 +86,78 @@ class Panel(ABC):
         if (panel := cls.of(obj)) is None:
             return Markup()
         here = local_part(request.url) if request.method == "GET" else None
-        return Markup(render(f"sharing/{cls.kind}", **panel._context(here)))
+        return Markup(forms.render("sharing/panel", **panel.context(here)))
+
+    def context(self, next: str | None) -> dict[str, Any]:
+        return {"panel": self, "visit": self.visit, "next": next}
 
     def url(self, **query: Any) -> str:
         endpoint = f"{self.visit.directory.blueprint}.{self.kind}"
+        if request.endpoint == endpoint and self._own_page is None:
+            query["back"] = self.back()
         return url_for(endpoint, name=self.visit.name, **query)
 
-    def page_of(self, rows: list[T]) -> Page[T]:
-        end = self.first + PAGE_SIZE
-        return Page(rows[self.first : end], end if len(rows) > end else None)
+    def back(self) -> str | None:
+        """Return the object's own page or, where that is not known, the one that led here."""
+        given = request.form.get("next") or request.args.get("back") or request.referrer
+        origin = on_this_site(given)
+        is_other = origin and urlsplit(origin).path != urlsplit(request.base_url).path
+        return self._own_page or (local_part(origin) if origin and is_other else None)
 
-    def save(self, change: Callable[[Edit], object]) -> None:
-        try:
-            save(self.visit, change)
-        except AccessDenied as refusal:
-            # Its reason may name what belongs to others.
-            report(get_app(), self.visit.identity, refusal)
-            if WIDENING in refusal.decision.reason:
-                raise Mistake(t("Nobody may widen their own access."), 403) from None
-            raise Mistake(t("You do not have the right to make this change."), 403) from None
+    def listing(self) -> dict[str, Any]:
+        """All that the page shows, as plain values: its template and its JSON both read this."""
+        visit = self.visit
+        page = forms.page_of(_by_holder(self.shares, allowed=True), self.first)
+        obstacles = self.obstacles([share for held in page.rows for share in held])
+        # Within the page only, since each name costs a call to the app.
+        page.rows.sort(key=lambda held: self._order(held[0]))
+        return {
+            "name": visit.name,
+            "title": visit.title,
+            "may_manage": self.manages,
+            "may_leave": self.may_leave,
+            "time_zone": zone_name(),
+            "roles": [{"role": role, "title": visit.action_title(role)} for role in self.roles],
+            "holders": [self._holder(held, obstacles) for held in page.rows],
+            "denied": [self._holder(held, {}) for held in _by_holder(self.shares, allowed=False)],
+            "next": page.next,
+        }
 
-    def _context(self, next: str | None) -> dict[str, Any]:
-        return {"panel": self, "visit": self.visit, "next": next}
+    @cached_property
+    def _own_page(self) -> str | None:
+        url = self.visit.directory.url
+        return page_of_row(self.visit.place) if url is None else url(self.visit.row)
 
-    def _submit(self) -> ResponseReturnValue:
-        if "leave" in request.form and self.may_leave:
-            message = self.leave()
-        elif not self.manages:
-            raise Mistake(t("You do not have the right to make this change."), 403)
-        elif "line" in request.form:
-            message = self.change()
-        else:
-            chosen, choices = self._find(request.form.get("who", "").strip())
-            if chosen is None:
-                context = self._context(_typed_next())
-                return render("sharing/page", **context, typed=request.form, choices=choices)
-            message = self.add(chosen)
-        if self.of(self.visit.name) is None:
-            # The page that they came from may be closed to them now.
-            return render("sharing/left", message=message)
-        flash(message, "success")
-        return redirect(_typed_next() or self.url(), 303)
+    def _order(self, share: Share) -> tuple[int, bool, str]:
+        depth, name = self.visit.path.index(share.asset), holder_of(self.visit, share)
+        return -depth, share.attribute is None, name.casefold()
 
-    def _find(self, text: str) -> tuple[Candidate | None, list[Candidate]]:
-        """Return who is meant, if that is certain, and who may be. Only the app finds anyone."""
-        matching = self.candidates(text)
-        # The app may suggest a name, such as "Ann (Sales)", that its own search does not find.
-        suggested = (each for each in self.candidates("") if each.name == text)
-        found = list({each.subject: each for each in (*matching, *suggested)}.values())
-        if not found:
-            raise Mistake(t("Nobody called %(name)s was found.", name=brief(text)))
-        for each in found:
-            if each.token == request.form.get("chosen"):
-                return each, found
-        exact = [each for each in found if each.name.casefold() == text.casefold()]
-        is_certain = len(exact) == 1 and len(matching) < MOST_FOUND
-        return exact[0] if is_certain else None, found
+    def _holder(self, held: list[Share], obstacles: dict[Share, str]) -> dict[str, Any]:
+        visit = self.visit
+        lines = [
+            {
+                "line": share.token if self.is_editable(share) else None,
+                "role": share.action or None,
+                "title": visit.action_title(share.action) or None,
+                "reason": reason_for(visit, share) or None,
+                "until": share.until and dates.text_of(share.until),
+                "last_day": last_day_of(share.until) or None,
+                "ending": share.until and ending(share.until),
+                "obstacle": obstacles.get(share),
+            }
+            for share in held
+        ]
+        name, is_you = holder_of(visit, held[0]), held[0].user_id == visit.identity.user_id
+        return {"name": name, "kind": held[0].kind, "is_you": is_you, "lines": lines}
 
 
-def _typed_next() -> str | None:
-    next = request.form.get("next", "")
-    return next if next and is_on_this_site(next) else None
+def _by_holder(shares: list[Share], *, allowed: bool) -> list[list[Share]]:
+    held: dict[object, list[Share]] = {}
+    for share in dict.fromkeys(shares):
+        if share.allowed == allowed:
+            held.setdefault((share.kind, share.subject), []).append(share)
+    return list(held.values())
+
+
+def on_this_site(url: str | None) -> str | None:
+    return url if url and is_on_this_site(url) else None

@@ -9,17 +9,24 @@ from typing import NamedTuple
 from ..core.checking.lookup import Selection
 from ..core.checking.principal import Principal
 from ..core.model import dates
-from ..core.model.names import ADMIN, ROOT
-from ..core.model.records import BARE, Entry, Subject, Team, subject_order
-from ..pages.actions import actions_for, without_owner
+from ..core.model.names import ROOT, USER_PREFIX
+from ..core.model.records import BARE, Subject, Team, subject_order
+from ..core.model.verdict import Rule
+from ..pages.actions import without_owner
 from ..pages.language import t
-from ..pages.results import result_for, view_result
+from ..pages.results import gates_on_the_way, result_for, view_result
 from .directory import token_of
 from .visit import Visit
 
+# A team's share is judged by this many of its members.
+_MOST_MEMBERS = 50
+
 
 class Share(NamedTuple):
-    """A rule on the object or above it. `subject` is a group's name if `is_group`."""
+    """A rule or, with no action, a place in a team. `subject` is a group's name if `is_group`.
+
+    With `attribute`, it comes from the app's own rows, and nothing is stored.
+    """
 
     subject: Subject
     action: str
@@ -29,13 +36,24 @@ class Share(NamedTuple):
     attribute: str | None = None
     is_group: bool = False
 
-    @property
-    def token(self) -> str:
-        return token_of(*self)
+    @classmethod
+    def of(cls, rule: Rule) -> Share:
+        is_group = rule.team is None and not rule.subject.startswith(USER_PREFIX)
+        subject = Team(rule.team) if rule.team else rule.subject.removeprefix(USER_PREFIX)
+        is_allowed = rule.effect == "allow"
+        return cls(
+            subject, rule.action, rule.asset, is_allowed, rule.until, rule.attribute, is_group
+        )
 
     @property
-    def is_team(self) -> bool:
-        return isinstance(self.subject, Team)
+    def token(self) -> str:
+        """In three parts, so that a line that is gone still tells whose it was, and which role."""
+        parts = (self.subject, (self.subject, self.asset, self.action), self)
+        return ".".join(map(token_of, parts))
+
+    @property
+    def kind(self) -> str:
+        return "group" if self.is_group else "team" if isinstance(self.subject, Team) else "user"
 
     @property
     def user_id(self) -> str | None:
@@ -45,51 +63,37 @@ class Share(NamedTuple):
     def has_ended(self) -> bool:
         return self.until is not None and self.until <= dates.now()
 
-
-def roles_on_offer(visit: Visit) -> list[str]:
-    """List the actions that this user may give here, the weakest first."""
-    actions = actions_for(visit, visit.place)
-    implies = visit.index.masks.implies
-    offered = [action for action in actions if may_give(visit, action)]
-    return sorted(offered, key=lambda a: (a == ADMIN, sum(implies(a, other) for other in actions)))
+    def is_given_on(self, asset: str) -> bool:
+        return self.asset == asset and self.allowed and not (self.attribute or self.is_group)
 
 
-def weakest_of(visit: Visit, roles: list[str]) -> str | None:
-    """Return the role that each of the others includes, if any. Only that is a safe default."""
-    implies = visit.index.masks.implies
-    plain = [role for role in roles if role != ADMIN]
-    return plain[0] if plain and all(implies(role, plain[0]) for role in plain[1:]) else None
+def holder_of(visit: Visit, share: Share) -> str:
+    return str(share.subject) if share.is_group else visit.holder_name(share.subject)
 
 
-def may_give(visit: Visit, action: str) -> bool:
-    """This only chooses what the page offers. The edit decides."""
-    granting = (name for name, each in visit.model.actions.items() if action in each.grants)
-    return any(visit.identity.can(right, visit.place) for right in (ADMIN, *granting))
-
-
-def own_shares(visit: Visit) -> list[Share]:
-    """List the allows, still in force, that name this user on this very object."""
-    who = visit.checker.who
-    return [
-        Share(str(who.user_id), action, visit.name, True, who.user.until.get(entry))
-        for action, allowed in sorted(who.user.rules.get(visit.name, {}).items())
-        if allowed
-        for entry in [Entry("asset", visit.name, action)]
-    ]
+def reason_for(visit: Visit, share: Share) -> str:
+    is_here, title = share.asset == visit.name, visit.known_title(share.asset)
+    if not share.action:
+        return t("put here by the site itself") if share.attribute else ""
+    if not share.attribute:
+        if is_here:
+            return t("given here") if share.allowed else t("set here")
+        return t("from %(asset)s", asset=title) if title else t("inherited")
+    attribute = visit.attribute_title(share.attribute)
+    if is_here:
+        return t("as its %(attribute)s", attribute=attribute)
+    if title:
+        return t("as %(attribute)s of %(asset)s", attribute=attribute, asset=title)
+    return t("inherited, as %(attribute)s", attribute=attribute)
 
 
 def all_shares(visit: Visit) -> list[Share]:
     """List the rules that bear on the object, the nearest first."""
-    implies, actions = visit.index.masks.implies, actions_for(visit, visit.place)
 
     def matters(share: Share) -> bool:
         if share.asset == visit.name:
             return share.allowed or not share.has_ended
-        if share.has_ended:
-            return False
-        if share.allowed:
-            return any(implies(share.action, action) for action in actions)
-        return any(implies(action, share.action) for action in actions)
+        return not share.has_ended and visit.concerns(share.action, share.asset)
 
     found = filter(matters, (*_of_attributes(visit), *_of_records(visit), *_of_groups(visit)))
     return sorted(
@@ -105,22 +109,52 @@ def all_shares(visit: Visit) -> list[Share]:
 
 
 def obstacles(visit: Visit, shares: list[Share]) -> dict[Share, str]:
-    """Say, of each user's share that does them no good, what stands in its way."""
+    """Say, of each share that does its holder no good, what stands in its way."""
     people = visit.checker.principals(filter(None, (share.user_id for share in shares)))
     found = {}
     for share in shares:
-        if share.user_id is None or share.has_ended:
+        if share.has_ended:
             continue
-        who = people[share.user_id]
-        result = result_for(visit, who, without_owner(visit.place), share.action)
-        if result.kind == "allowed":
-            result = view_result(visit, who, visit.place)
-        if result.rule is not None and result.kind != "allowed":
-            name = visit.name_of(result.rule.subject)
-            found[share] = t("Overruled by a deny for %(name)s", name=name)
-        elif result.kind != "allowed":
-            found[share] = t("Overruled: %(reason)s", reason=result.source)
+        if share.user_id is None:
+            obstacle = _for_many(visit, share)
+        else:
+            obstacle = _for_one(visit, people[share.user_id], share.action)
+        if obstacle is not None:
+            found[share] = obstacle
     return found
+
+
+def _for_one(visit: Visit, who: Principal, action: str) -> str | None:
+    result = result_for(visit, who, without_owner(visit.place), action)
+    if result.kind == "allowed":
+        result = view_result(visit, who, visit.place)
+    if result.kind == "allowed":
+        return None
+    if result.rule is not None:
+        return t("Overruled by a deny for %(name)s", name=visit.name_of(result.rule.subject))
+    return t("Overruled: %(reason)s", reason=result.source)
+
+
+def _for_many(visit: Visit, share: Share) -> str | None:
+    """A member may hold a level in another way, but a role that opens no draft never does."""
+    source, team = visit.checker.source, share.subject
+    if isinstance(team, Team):
+        alone = Principal(visit.index, "", source._look_up(None, [team.name])[1], (team,))
+    else:
+        alone = Principal.of_group(visit.index, team)
+    if (obstacle := _for_one(visit, alone, share.action)) is None:
+        return None
+    for gate in gates_on_the_way(alone, visit.place):
+        if gate.drafts_for and not gate.is_open:
+            asset = visit.title_of(gate.asset)
+            return t("Gives nothing while %(asset)s is not published", asset=asset)
+    if not isinstance(team, Team):
+        is_denied = result_for(visit, alone, visit.place, share.action).kind == "denied"
+        return obstacle if is_denied else None
+    ids = [id for id in source._read(Selection("team", [team.name]))[1] if isinstance(id, str)]
+    members = visit.checker.principals(ids[:_MOST_MEMBERS]).values()
+    is_useless = members and all(_for_one(visit, who, share.action) for who in members)
+    return obstacle if is_useless else None
 
 
 def _of_attributes(visit: Visit) -> Iterator[Share]:
@@ -137,16 +171,13 @@ def _of_records(visit: Visit) -> Iterator[Share]:
         hidden = {id for id, who in visit.checker.principals(at_root).items() if who.is_super_user}
     for subject, record in records.items():
         for asset in visit.path:
-            if asset == ROOT and subject in hidden:
-                continue
-            for action, allowed in record.rules.get(asset, {}).items():
-                until = record.until.get(Entry("asset", asset, action))
-                yield Share(subject, action, asset, allowed, until)
+            if asset != ROOT or subject not in hidden:
+                for action, effect in record.rules_on(asset):
+                    yield Share(subject, action, asset, *effect)
 
 
 def _of_groups(visit: Visit) -> Iterator[Share]:
     for asset in visit.path:
         for (group, action), allowed in visit.model.assets.get(asset, BARE).rules.items():
-            is_super = Principal.of_group(visit.index, group).is_super_user
-            if visit.identity.is_super_user or not is_super:
+            if visit.sees_group(group):
                 yield Share(group, action, asset, allowed, is_group=True)

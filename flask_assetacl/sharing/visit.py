@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+from functools import cache, cached_property, partial
 
 from flask import current_app
 
@@ -13,7 +13,7 @@ from ..core.model import names
 from ..core.model.errors import UsageError
 from ..core.model.names import ADMIN, USER_PREFIX
 from ..core.model.records import Subject, Team
-from ..pages.actions import actions_for
+from ..pages.actions import actions_for, concerns
 from ..pages.language import later, t
 from ..pages.titles import Titles, place_of
 from ..web.current import request_identity
@@ -31,6 +31,10 @@ _CORE_TITLES = {
 }
 
 
+def for_edit(subject: Subject) -> Subject:
+    return subject if isinstance(subject, Team) else USER_PREFIX + subject
+
+
 class Visit(Titles):
     def __init__(self, place: Location) -> None:
         self.identity = request_identity()
@@ -39,6 +43,7 @@ class Visit(Titles):
         self.place, self.name, self.row = place, str(place.name), place.row
         self.path = explanation.path_of(self.checker.who, place)
         self._names: dict[Subject, str | None] = {}
+        self.concerns = cache(partial(concerns, self, place))
 
     @classmethod
     def to(cls, obj: object) -> Visit | None:
@@ -62,6 +67,11 @@ class Visit(Titles):
     @property
     def title(self) -> str:
         return self.row_title(self.row) or self.name
+
+    def holds(self, asset: str) -> bool:
+        """Say whether an asset is this object, or inside it."""
+        place = self.place_of(asset)
+        return place is not None and self.name in explanation.path_of(self.checker.who, place)
 
     def title_of(self, asset: str) -> str:
         return self.known_title(asset) or t("something that holds this")
@@ -108,7 +118,7 @@ class Visit(Titles):
     def teams_called(self, text: str) -> list[Candidate]:
         rows = self.directory.teams(self.row, text)
         named = ((str(self.checker.locate(row).name), row) for row in rows)
-        return [Candidate(Team(name), self.row_title(row) or name, row) for name, row in named]
+        return [Candidate(Team(name), self.row_title(row) or name) for name, row in named]
 
     @cached_property
     def suggested_teams(self) -> list[Candidate]:

@@ -69,10 +69,11 @@ def test_nothing_is_saved_until_the_loss_is_confirmed(visit, store, case):
     asked = visit(user, path, **query).press(button, fields)
     assert WARNING in asked.text
     assert f"{lost} Only someone else" in asked.text
+    verb = button if button.startswith("Remove") else "Save anyway"
     for unconfirmed in ({}, {"confirmed": "yes"}):
-        assert WARNING in asked.press("Save anyway", unconfirmed).text
+        assert WARNING in asked.press(verb, unconfirmed).text
     assert store.export() == before
-    asked.press("Save anyway", asked.confirmation)
+    asked.press(verb, asked.confirmation)
     assert store.export() != before
 
 
@@ -84,7 +85,6 @@ def test_nothing_is_saved_until_the_loss_is_confirmed(visit, store, case):
         ("admin", "/user", {"id": "editor"}, "Save", {"groups": []}),
         ("admin", "/group", {"name": "Desk"}, "Save", {"name": "Day desk"}),
         ("admin", "/levels/3", {}, "Save", {"groups": ["Manager"]}),
-        ("admin", "/levels/4", {}, "Remove level", {}),
         ("owner", "/sites/1", {}, "Give role", {"user": "The author"}),
     ],
 )

@@ -34,9 +34,9 @@ def test_a_level_is_added_changed_and_removed(visit, store):
     page.press("Save", {"groups": ["Guest"]})
     assert [store.identity(id).has_view_level("VIP") for id in ("editor", None)] == [False, True]
     assert page.press("Remove level").status == 409
-    visit("admin", "/levels/5").press("Remove level")
+    visit("admin", "/levels/5").press("Remove level").confirm()
     assert not store.identity().has_view_level("VIP")
-    assert "is on 'content.category.2'" in visit("admin", "/levels/3").press("Remove level").text
+    assert "is still on some assets" in visit("admin", "/levels/3").press("Remove level").text
 
 
 def test_saving_a_level_keeps_what_the_form_hides(visit, store, change):

@@ -7,7 +7,7 @@ import flask_assetacl
 from tests.support.browser import violations
 from tests.support.tour import busy_workspace, tour
 
-ONLY_PARTS = {"base", "layout", "macros", "parts", "one_way", "report", "menu"}
+ONLY_PARTS = {"base", "layout", "macros", "parts", "cautions", "report", "menu"}
 
 
 @pytest.mark.parametrize(

@@ -90,7 +90,7 @@ def test_the_command_does_not_ask_for_a_requests_locale(w):
         ("zeus", "user?id=zeus&", "Сохранить", {"groups": []}, "ни одного"),
         ("zeus", "sites/1?", "Выдать роль", {"user": "Anna"}, "не снимает запрет"),
         ("help", "user?id=member&", "Сохранить", {"groups": ["Gods"]}, "назначить не можете"),
-        ("zeus", "groups?", "Добавить группу", {"name": "user:1"}, "не сохранено. A group's name"),
+        ("zeus", "groups?", "Добавить группу", {"name": "user:1"}, "не может начинаться"),
     ],
 )
 def test_an_engines_refusal_is_translated(w, user, url, button, fields, words):

@@ -29,7 +29,7 @@ def test_a_member_sees_only_themselves_and_may_leave(w):
         assert page.press("Leave the team", {"leave": None, **forged}).status == 403
     asked = page.press("Leave the team")
     assert "and below it: Reader" in asked.text
-    assert "You have left Sales." in asked.press("Save anyway", asked.confirmation).text
+    assert "You have left Sales." in asked.press("Leave anyway", asked.confirmation).text
     assert (teams_of(w, "member"), teams_of(w, "owner")) == (set(), {"team.1"})
 
 

@@ -136,7 +136,7 @@ def test_someone_leaves_after_confirming(w):
     asked = page.press("Leave")
     assert "On Plans and below it: Reader" in asked.text
     assert w.can("other", "doc.view", "doc.1")
-    assert "You have left Plans." in asked.press("Save anyway", asked.confirmation).text
+    assert "You have left Plans." in asked.press("Leave anyway", asked.confirmation).text
     assert [w.can("other", "doc.view", name) for name in ("doc.1", "doc.2")] == [False, True]
     assert w.share("other", "folder.1").status == 404
 

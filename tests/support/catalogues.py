@@ -34,7 +34,7 @@ def write(path, catalogue):
 def main():
     template = Catalog(
         project="flask-assetacl",
-        version="1.1",
+        version="1.2",
         header_comment="# The messages of flask-assetacl's pages.",
         creation_date=read(TEMPLATE).creation_date if TEMPLATE.exists() else datetime.now(UTC),
     )

@@ -55,6 +55,11 @@ class Page(HTMLParser):
         url = urljoin(self.url, form["action"])
         return Page(self.client, self.client.post(url, data=data, follow_redirects=True))
 
+    def confirm(self):
+        """Tick the box, if there is one, and press the one button of a page that asks."""
+        (button,) = self.forms[-1]["buttons"]
+        return self.press(button, self.confirmation, -1)
+
     def follow(self, link):
         return visit(self.client, urljoin(self.url, link))
 
