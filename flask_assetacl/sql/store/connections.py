@@ -12,6 +12,7 @@ import sqlalchemy as sa
 from sqlalchemy.pool import QueuePool, SingletonThreadPool, StaticPool
 
 from ...core.model.errors import UsageError
+from .. import private_api
 from .tables import MYSQL
 
 T = TypeVar("T")
@@ -109,18 +110,14 @@ def is_exhausted(engine: sa.Engine) -> bool:
     """Say whether the pool has no connection that would be ours alone."""
     pool = engine.pool
     if isinstance(pool, QueuePool):
-        return not pool.checkedin() and 0 <= getattr(pool, "_max_overflow", -1) <= pool.overflow()
+        return not pool.checkedin() and 0 <= private_api.max_overflow(pool) <= pool.overflow()
     return isinstance(pool, StaticPool | SingletonThreadPool) and not has_one_connection(engine)
-
-
-def rolls_back_on_return(pool: sa.Pool) -> bool:
-    return getattr(getattr(pool, "_reset_on_return", None), "name", "") == "reset_rollback"
 
 
 def open_connection(engine: sa.Engine, pooled: Any = None, *, to_read: bool) -> sa.Connection:
     # An app's "begin" listener may take SQLite's write lock, which no read should wait for.
     begins = not (to_read and engine.dialect.name == "sqlite")
-    return sa.Connection(engine, pooled, _allow_autobegin=begins)
+    return private_api.connection_on(engine, pooled, autobegin=begins)
 
 
 @contextmanager

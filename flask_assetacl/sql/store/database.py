@@ -19,6 +19,7 @@ from ...core.checking.lookup import Selection
 from ...core.model.errors import UsageError
 from ...core.model.locks import WorkerLock
 from ...core.model.records import Users
+from .. import private_api
 from . import connections, reading, schema
 from .cache import Snapshot
 from .sessions import Borrowed, Sessions
@@ -36,7 +37,7 @@ class Database:
         self._expired_at = float("-inf")
         self._has_one_connection = connections.has_one_connection(engine)
         # Without a rollback, a connection may keep reading the moment of its first query.
-        self._may_skip_layers = not self._has_one_connection and connections.rolls_back_on_return(
+        self._may_skip_layers = not self._has_one_connection and private_api.rolls_back_on_return(
             engine.pool
         )
         # Apart, since an edit that has its turn goes on to read.
@@ -181,7 +182,7 @@ class Database:
 
 def _is_watched_or_busy(engine: sa.Engine) -> bool:
     is_logged = engine.logger.isEnabledFor(logging.INFO)
-    return is_logged or getattr(engine, "_has_events", True) or connections.is_exhausted(engine)
+    return is_logged or private_api.has_listeners(engine) or connections.is_exhausted(engine)
 
 
 def _predates_our_table(error: DBAPIError) -> bool:

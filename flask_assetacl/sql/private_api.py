@@ -1,0 +1,30 @@
+"""Every private name of SQLAlchemy's that we use. tests/sql/test_private_api.py tries each."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sqlalchemy as sa
+
+
+def has_listeners(engine: sa.Engine) -> bool:
+    """Say whether anything listens to the engine's connections and statements."""
+    return bool(engine._has_events)
+
+
+def has_checkout_listeners(pool: sa.Pool) -> bool:
+    return bool(pool.dispatch.checkout)
+
+
+def max_overflow(pool: sa.QueuePool) -> int:
+    """Return how many connections the pool may open beyond its size, or -1 for any number."""
+    return pool._max_overflow
+
+
+def rolls_back_on_return(pool: sa.Pool) -> bool:
+    return pool._reset_on_return.name == "reset_rollback"
+
+
+def connection_on(engine: sa.Engine, pooled: Any, *, autobegin: bool) -> sa.Connection:
+    """Without `autobegin`, statements run with no "begin" event."""
+    return sa.Connection(engine, pooled, _allow_autobegin=autobegin)

@@ -1,0 +1,31 @@
+"""Each of these fails when SQLAlchemy drops or changes a private name that we use."""
+
+import pytest
+import sqlalchemy as sa
+
+from flask_assetacl.sql import private_api
+
+
+def test_listeners_are_noticed(new_engine):
+    engine = new_engine("sqlite")
+    assert not private_api.has_listeners(engine)
+    assert not private_api.has_checkout_listeners(engine.pool)
+    sa.event.listen(engine, "checkout", lambda *_: None)
+    assert private_api.has_checkout_listeners(engine.pool)
+    sa.event.listen(engine, "before_cursor_execute", lambda *_: None)
+    assert private_api.has_listeners(engine)
+
+
+def test_a_pools_settings_are_read(new_engine):
+    assert private_api.max_overflow(new_engine("sqlite", max_overflow=3).pool) == 3
+    assert private_api.rolls_back_on_return(new_engine("sqlite").pool)
+    assert not private_api.rolls_back_on_return(
+        new_engine("sqlite", pool_reset_on_return=None).pool
+    )
+
+
+@pytest.mark.parametrize("autobegin", [True, False])
+def test_a_connection_can_run_without_beginning(new_engine, autobegin):
+    with private_api.connection_on(new_engine("sqlite"), None, autobegin=autobegin) as connection:
+        connection.exec_driver_sql("SELECT 1")
+        assert connection.in_transaction() == autobegin
