@@ -22,7 +22,7 @@ def max_overflow(pool: sa.QueuePool) -> int:
 
 
 def rolls_back_on_return(pool: sa.Pool) -> bool:
-    return pool._reset_on_return.name == "reset_rollback"
+    return pool._reset_on_return is sa.pool.reset_rollback
 
 
 def connection_on(engine: sa.Engine, pooled: Any, *, autobegin: bool) -> sa.Connection:

@@ -49,10 +49,6 @@ class MemoryStore(Store):
         end = len(self._log) if before is None else max(0, min(before - 1, len(self._log)))
         return copy.deepcopy(self._log[max(0, end - limit) : end][::-1])
 
-    def _added_at(self, asset: str) -> int:
-        added = (c for c in reversed(self._log) if c.kind == "asset" and c.before is None)
-        return next((change.id for change in added if change.name == asset), 0)
-
     def _history(self, kinds: Collection[str], name: str | None = None) -> list[Change]:
         about = self._lines_about
         lists = [*about.values()] if name is None else [about.get(name, [])]

@@ -21,7 +21,7 @@ from ..drafts.changes import Change
 from ..drafts.draft import Draft, Result, Transaction
 from ..model.errors import AccessDenied, PolicyError, UsageError, brief
 from ..model.names import UserId, stored_user
-from ..model.records import Users
+from ..model.records import Team, Users
 from .edit import Edit
 
 # Set anew by each edit, so that a request can tell when its cached identity is out of date.
@@ -71,6 +71,19 @@ class Store(Source):
         if limit < 1:
             raise ValueError(f"limit must be at least 1, not {limit}.")
         return self._changes(limit, before)
+
+    def _is_on(self, within: Any) -> bool:
+        """Say whether an edit can join the transaction of this session or connection."""
+        return False
+
+    def _mentions(self, names: Collection[str], within: Any = None) -> set[str]:
+        """Pick the names of assets and teams about which anything is stored. This takes no lock.
+
+        `within` is the app's session, which a store on its database may read through.
+        """
+        index, records = self._read(EVERYONE)
+        named = {name for record in records.values() for name in (*record.rules, *record.teams)}
+        return {n for n in names if n in named or n in index.model.assets or Team(n) in records}
 
     @contextmanager
     def _edit(self, actor: Actor, within: Any = None) -> Iterator[Edit]:
@@ -133,10 +146,6 @@ class Store(Source):
     @abstractmethod
     def _history(self, kinds: Collection[str]) -> list[Change]:
         """Read the log's lines of these kinds that have no subject, oldest first."""
-
-    @abstractmethod
-    def _added_at(self, asset: str) -> int:
-        """Return the id of the change that last added an asset, or 0."""
 
 
 class _ReadOnly(Transaction):

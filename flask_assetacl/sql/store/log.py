@@ -43,11 +43,6 @@ def history(
     return sorted(map(_change_from, rows), key=lambda change: change.id)
 
 
-def added_at(connection: sa.Connection, asset: str) -> int:
-    added = (c for c in history(connection, ["asset"], asset, locked=False) if c.before is None)
-    return max((change.id for change in added), default=0)
-
-
 def row_of(change: Change, token: str) -> tuple[Any, ...]:
     who = change.id, token, change.at.replace(tzinfo=None), change.actor
     what = change.kind, change.name, change.subject, change.action

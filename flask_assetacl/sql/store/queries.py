@@ -23,6 +23,8 @@ _SINCE = sa.bindparam("since", type_=sa.BigInteger)
 _NAMES = sa.bindparam("names", expanding=True, type_=Name)
 _TEAMS = sa.bindparam("teams", expanding=True, type_=Name)
 _TEAM_RULE = sa.literal_column(f"'{TEAM_RULE}'", sa.String)
+# Not a plain `=`, for which a planner may walk every team's rules along the index on kind.
+_IS_TEAM_RULE = grants.c.kind.concat("") == _TEAM_RULE
 
 
 def _part(tag: str, *columns: Any) -> Select:
@@ -55,6 +57,18 @@ NEWER_LOG = _part("log", *changes.c["subject", "kind", "name", "action", "id", "
 )
 
 
+# Which of some names are an asset's, a rule's target, or a team's with members or rules.
+MENTIONS = (
+    sa.select(entries.c.name).where(
+        entries.c.kind == "asset", entries.c.name.in_(_NAMES), entries.c.definition.is_not(None)
+    ),
+    sa.select(grants.c.target).where(
+        grants.c.kind.in_(("asset", "team", TEAM_RULE)), grants.c.target.in_(_NAMES)
+    ),
+    sa.select(grants.c.user_id).where(grants.c.user_id.in_(_NAMES), _IS_TEAM_RULE),
+)
+
+
 @cache
 def grants_for(dialect: str, schema: str, kind: str) -> Select:
     """Select all rows, those of some users or teams, or those of whoever names some things."""
@@ -74,8 +88,7 @@ def grants_for(dialect: str, schema: str, kind: str) -> Select:
     if kind == "user":
         return every.where(grants.c.user_id.in_(_NAMES), grants.c.kind != _TEAM_RULE)
     if kind == TEAM_RULE:
-        # Not `=`, for which a planner may walk every team's rules along the index on kind.
-        return every.where(grants.c.user_id.in_(_TEAMS), grants.c.kind.concat("") == _TEAM_RULE)
+        return every.where(grants.c.user_id.in_(_TEAMS), _IS_TEAM_RULE)
     naming = subjects_naming(kind)
     return every.where(grants.c.user_id.in_(naming.with_only_columns(naming.selected_columns[0])))
 

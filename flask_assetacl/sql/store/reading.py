@@ -12,7 +12,7 @@ import sqlalchemy as sa
 from ...core.checking.lookup import EVERYONE, Selection, select_users
 from ...core.model.names import is_storable
 from ...core.model.records import NO_USERS, NOBODY, Subject, Team, User, Users
-from . import encoding, queries, schema
+from . import connections, encoding, queries, schema
 from .cache import Snapshot, State
 from .encoding import TEAM_RULE, records_from, subject_in_log, subject_of
 from .log import Line, replay
@@ -23,7 +23,7 @@ T = TypeVar("T")
 
 NO_RECORDS = Selection("user")
 
-_BATCH = 500
+_BATCH = 1_000
 # Drivers limit the parameters of one statement.
 _MOST_NAMES = 10_000
 
@@ -48,6 +48,19 @@ def find_subjects(connection: sa.Connection, wanted: Selection) -> tuple[str | N
     rows = connection.execute(query, {"names": names}).all()
     subjects = {subject_of(name, kind) for _, name, kind in rows if name is not None}
     return rows[0].token if rows else None, subjects
+
+
+def mentions(connection: sa.Connection, names: Collection[str]) -> set[str]:
+    """Pick the names about which anything is stored."""
+    statements = [queries.union(queries.MENTIONS)]
+    if connection.dialect.name in MYSQL and connections.is_editing(connection):
+        statements = [latest(part) for part in queries.MENTIONS]
+    return {
+        name
+        for batch in batches(_split(names)[0])
+        for statement in statements
+        for name in connection.scalars(statement, {"names": batch})
+    }
 
 
 def catch_up_locked(connection: sa.Connection, base: Snapshot | None) -> tuple[Snapshot, int]:

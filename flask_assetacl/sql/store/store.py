@@ -112,11 +112,22 @@ class SQLStore(Store):
     def _is_provisional(self) -> bool:
         return writing.current(self._database()) is not None
 
+    def _is_on(self, within: Any) -> bool:
+        return writing.is_on(self._database().engine, within)
+
+    def _mentions(self, names: Collection[str], within: Any = None) -> set[str]:
+        database = self._database()
+        borrowed = database.borrow()
+        if borrowed is None and within is not None and self._is_on(within):
+            connection = writing.connection_of(within)
+            # A transaction that writes to SQLite sees all that is committed.
+            sees_all = connection.dialect.name == "sqlite" or connections.is_editing(connection)
+            if sees_all or connections.reads_latest(connection):
+                return reading.mentions(connection, names)
+        return database.run(lambda connection: reading.mentions(connection, names), borrowed)
+
     def _changes(self, limit: int, before: int | None) -> list[Change]:
         return self._ask(lambda connection: log.page(connection, limit, before))
-
-    def _added_at(self, asset: str) -> int:
-        return self._ask(lambda connection: log.added_at(connection, asset))
 
     def _history(self, kinds: Collection[str]) -> list[Change]:
         if (joined := writing.current(self._database())) is not None:

@@ -179,13 +179,31 @@ def current(database: Database) -> Joined | None:
     return None
 
 
-def join(database: Database, within: Any, announce: Callable[[Sequence[Change]], None]) -> Joined:
+def _resolved(within: Any) -> Session | sa.Connection:
     if isinstance(within, scoped_session):
         within = within()
     if not isinstance(within, Session | sa.Connection):
         raise TypeError(f"within= is a SQLAlchemy Session or Connection, not {brief(within)}.")
-    connection = within.connection() if isinstance(within, Session) else within
-    if _address(connection.engine.url) != _address(database.engine.url):
+    return within
+
+
+def connection_of(within: Any) -> sa.Connection:
+    within = _resolved(within)
+    return within.connection() if isinstance(within, Session) else within
+
+
+def is_on(engine: sa.Engine, within: Any) -> bool:
+    within = _resolved(within)
+    try:
+        bind = within.get_bind() if isinstance(within, Session) else within
+    except sa.exc.UnboundExecutionError:
+        return False
+    return _address(bind.engine) == _address(engine)
+
+
+def join(database: Database, within: Any, announce: Callable[[Sequence[Change]], None]) -> Joined:
+    within, connection = _resolved(within), connection_of(within)
+    if not is_on(database.engine, connection):
         raise UsageError(
             f"within= is connected to {connection.engine.url}, and the store to "
             f"{database.engine.url}. An edit can only join a transaction on the store's database."
@@ -219,8 +237,11 @@ def _require_same_tables(database: Database, connection: sa.Connection) -> None:
             )
 
 
-def _address(url: sa.URL) -> tuple[object, ...]:
-    return url.host, url.port, url.database
+def _address(engine: sa.Engine) -> object:
+    url = engine.url
+    # Each engine on SQLite's memory has a database of its own.
+    is_in_memory = url.get_backend_name() == "sqlite" and url.database in (None, "", ":memory:")
+    return engine.pool if is_in_memory else (url.host, url.port, url.database)
 
 
 def _listen_once(target: object, name: str, listener: Callable[..., None]) -> None:

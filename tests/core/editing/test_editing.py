@@ -259,14 +259,6 @@ def test_concurrent_edits_are_all_kept(store):
     assert len(store.identity("author").actions("shop")) == 24
 
 
-def test_a_store_knows_when_an_asset_was_last_added(store):
-    edit(store, lambda tx: tx.remove_asset("shop"))
-    edit(store, lambda tx: tx.add_asset("shop"))
-    (added,) = store.changes(limit=1)
-    edit(store, lambda tx: (tx.set_title("shop", "Shop"), tx.add_asset("Shop")))
-    assert (store._added_at("shop"), store._added_at("never")) == (added.id, 0)
-
-
 def test_a_change_leaves_alone_what_it_does_not_name(store):
     edit(store, lambda tx: (tx.deny("user:7", "x", "content"), tx.allow("user:7", "x", "shop")))
     edit(store, lambda tx: (tx.remove_asset("shop"), tx.rename_group("Editor", "Reviser")))
