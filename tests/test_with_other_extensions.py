@@ -6,6 +6,7 @@ import pytest
 from flask import Blueprint, render_template
 from flask_cors import CORS, cross_origin
 from flask_jwt_extended import create_access_token
+from werkzeug.security import generate_password_hash
 
 from flask_assetacl import SYSTEM, public, require_login
 from flask_assetacl.testing import as_guest, as_user
@@ -64,6 +65,19 @@ def test_a_read_only_token_of_a_super_user_cannot_write(m):
         return answer.status_code, client.get("/api/articles/2", headers=bearer("ro")).json["title"]
 
     assert [rename("ro"), rename(SUPER)] == [(403, "Terms"), (200, "New")]
+
+
+def test_basic_auth_takes_a_password_or_a_token_and_judges_its_user(m, caplog):
+    with m.app.app_context():
+        editor = m.db.session.get(m.User, EDITOR)
+        editor.name, editor.password_hash = "eve", generate_password_hash("right")
+        m.db.session.commit()
+    logins = [("eve", "right"), ("eve", "wrong"), (EDITOR, ""), (AUTHOR, ""), ("ro", "")]
+    with caplog.at_level("INFO"):
+        client = m.app.test_client()
+        answers = [client.put("/api/articles/1", json={"title": "N"}, auth=each) for each in logins]
+    assert [each.status_code for each in answers] == [200, 401, 200, 403, 403]
+    assert ("user '1'" in caplog.text, "'ro'" in caplog.text) == (True, False)
 
 
 def test_a_jwt_needs_no_decorator(m):
