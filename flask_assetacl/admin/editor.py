@@ -31,7 +31,7 @@ from ..pages.refusals import Mistake
 from ..pages.results import result_for
 from ..pages.times import last_day_of, typed_end
 from ..pages.undoing import one_way
-from .effects import effects_of
+from .review import impacts_of
 from .viewer import Viewer
 
 SETTINGS = {"inherit": later("Inherited"), "allow": later("Allowed"), "deny": later("Denied")}
@@ -112,7 +112,7 @@ class _Editor:
             viewer=self.viewer,
             editor=self,
             changes=changes,
-            effects=effects_of(self.viewer, result, self.place, self.subject, self.who, actions),
+            impacts=impacts_of(self.viewer, result, self.place, self.subject, self.who, actions),
             asking=Unconfirmed(one_way(self.viewer, result)),
         )
 

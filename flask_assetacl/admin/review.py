@@ -24,7 +24,7 @@ class Tally(NamedTuple):
     below: int
 
 
-class Effect(NamedTuple):
+class Impact(NamedTuple):
     """`subject` is None for guests."""
 
     subject: str | Team | None
@@ -32,14 +32,14 @@ class Effect(NamedTuple):
     losses: list[Tally]
 
 
-def effects_of(
+def impacts_of(
     viewer: Viewer,
     result: Result,
     place: Location,
     subject: str | Team,
     who: Principal,
     actions: list[str],
-) -> list[Effect]:
+) -> list[Impact]:
     """`who` stands for `subject` as they are now. Only the stored assets below are counted."""
     below = [] if place.has_own_rules else trees.top_down(place.name, result.index.children)[1:]
     is_group = isinstance(subject, str) and not subject.startswith(USER_PREFIX)
@@ -50,23 +50,23 @@ def effects_of(
         key = tuple(node.rules_key() for node in nodes if node) if is_group else name
         alike.setdefault(key, []).append(name)
 
-    effects = []
+    impacts = []
     for label, before, after in _affected(viewer, result, subject, who):
         places: Counter[tuple[int | None, int | None]] = Counter()
         for names in alike.values():
             places[before.held(names[0]), after.held(names[0])] += len(names)
-        effect = Effect(label, [], [])
+        impact = Impact(label, [], [])
         for action in actions:
             here = _step(before, after, action, (place.held(before), place.held(after)))
             steps: Counter[int] = Counter()
             for held, count in places.items():
                 steps[_step(before, after, action, held)] += count
-            for step, tallies in ((1, effect.gains), (-1, effect.losses)):
+            for step, tallies in ((1, impact.gains), (-1, impact.losses)):
                 if here == step or steps[step]:
                     tallies.append(Tally(action, here == step, steps[step]))
-        if effect.gains or effect.losses:
-            effects.append(effect)
-    return effects
+        if impact.gains or impact.losses:
+            impacts.append(impact)
+    return impacts
 
 
 def _step(
