@@ -13,7 +13,7 @@ from ..core.checking.principal import Principal
 from ..core.editing.edit import Edit
 from ..core.model import dates, names
 from ..core.model.names import USER_PREFIX
-from ..core.model.records import BARE, NOBODY, Entry, Model, Subject, Team, User
+from ..core.model.records import BARE, NOBODY, Effect, Entry, Model, Subject, Team, User
 from ..core.model.verdict import effect_of
 from ..pages.actions import actions_below, actions_for, without_owner
 from ..pages.forms import (
@@ -81,6 +81,14 @@ class _Editor:
 
     def current(self, action: str) -> Setting:
         return self._current.get(action, Setting())
+
+    def afterwards(self, action: str, setting: Setting) -> Setting | None:
+        """Return the rule of the opposite effect that counts again once this one has ended."""
+        if setting.until is None:
+            return None
+        earlier = self.who.user.rules_of(Entry("asset", self.name, action))
+        _, *covered = Effect(setting.effect == "allow", setting.until).over(earlier)
+        return next((Setting(effect_of(allowed), until) for allowed, until in covered), None)
 
     def submit(self) -> ResponseReturnValue:
         changes = self._changes()

@@ -85,8 +85,7 @@ def _reverse_of(difference: Difference) -> Callable[[Edit], object] | None:
     kind, name, subject, action, was, now = difference
     if kind in ("rule", "team_rule"):
         holder = Team(str(subject)) if kind == "team_rule" else subject
-        effect = was["effect"] if isinstance(was, dict) else was or "inherit"
-        return lambda tx: getattr(tx, effect)(holder, action, name, **_until(was))
+        return lambda tx: _restore_rule(tx, (holder, action, name), was, now)
     if kind == "team_member":
         user_id = str(subject).removeprefix(USER_PREFIX)
         if was is None:
@@ -103,6 +102,20 @@ def _reverse_of(difference: Difference) -> Callable[[Edit], object] | None:
     if kind == "level":
         return lambda tx: _restore_level(tx, was["id"], was["name"], was["groups"])
     return None
+
+
+def _restore_rule(tx: Edit, target: tuple[Any, Any, str], was: Any, now: Any) -> None:
+    """A rule that covers another is logged as a list of the two."""
+    old, new = ([*s] if isinstance(s, list) else [s] if s else [] for s in (was, now))
+    kept = set(map(_effect, old))
+    for effect in set(map(_effect, new)) - kept:
+        tx._revoke(*target, allowed=effect == "allow")
+    for side in reversed(old):
+        getattr(tx, _effect(side))(*target, **_until(side))
+
+
+def _effect(side: Any) -> str:
+    return str(side["effect"] if isinstance(side, dict) else side)
 
 
 def _until(side: object) -> dict[str, datetime]:
