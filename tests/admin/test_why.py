@@ -53,3 +53,11 @@ def test_view_levels_are_explained_without_naming_a_super_group(visit, change):
     assert (
         "The editor may view Legal" in visit("admin", "/why", user="The editor", asset="Legal").text
     )
+
+
+def test_a_rule_links_to_its_editor_for_who_may_change_it(visit, change):
+    change(lambda tx: tx.allow("user:author", "core.admin", "content.category.3"))
+    query = {"group": "Editor", "asset": "content.category.3", "action": "core.edit"}
+    rule = "/access/rules?asset=content.category.2&subject=Editor"
+    assert rule in visit("admin", "/why", **query).links
+    assert rule not in visit("author", "/why", **query).links
