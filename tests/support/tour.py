@@ -12,7 +12,7 @@ SOON = datetime(2099, 3, 1, tzinfo=UTC)
 SHARE, RULES = "/sharing/share?name=doc.1", "/access/rules?asset=folder.1"
 # Who goes where, and what they type or click there. The last few change the policy.
 STOPS = {
-    "share": ("owner", SHARE),
+    "share": ("owner", f"{SHARE}&back=/rows/doc.1"),
     "share-who": ("owner", SHARE, ("[name=who]", "A"), ".acl-primary"),
     "share-refused": ("owner", SHARE, ("[name=who]", "Nobody"), ".acl-primary"),
     "share-own": ("other", "/sharing/share?name=doc.2"),
@@ -38,6 +38,10 @@ STOPS = {
     "sites": ("zeus", "/access/sites"),
     "site": ("zeus", "/access/sites/1"),
     "log": ("zeus", "/access/log"),
+    "remove-all": ("zeus", "/access/user?id=member", "[name=remove]"),
+    "remove-level": ("zeus", "/access/levels/1", "[name=remove]"),
+    "restore-level": ("zeus", None, ".danger"),
+    "removed": ("boss", "/sharing/share?name=folder.1", "[aria-label$=Anna][name=remove]"),
     "confirm": ("boss", "/access/sites/1", ("select", "view"), "td button"),
     "left-site": ("boss", None, "[name=confirmed]", ".danger"),
     "left": ("other", "/sharing/share?name=doc.2", "[name=leave]", "[name=confirmed]", ".danger"),
@@ -52,6 +56,8 @@ def busy_workspace(locale):
     w.allow("user:other", "doc.edit", "doc.1", until=SOON)
     w.allow("user:other", "doc.view", "doc.2")
     w.allow("user:member", "doc.share", "folder.1", until=SOON)
+    w.allow("user:other", "doc.view", "doc.1")
+    w.allow("user:member", "doc.view", "doc.1")
     w.deny("user:other", "doc.edit", "folder.1")
     w.deny("user:member", "doc.edit", "doc.3", until=SOON)
     with w.edit(on_behalf_of="boss") as tx:
