@@ -11,6 +11,7 @@ from sqlalchemy.orm import Session
 
 from flask_assetacl import SYSTEM, UsageError
 from flask_assetacl.sql import SQLStore
+from flask_assetacl.sql.store.tables import MYSQL
 from tests.support.databases import sql_store
 from tests.support.policies import policy
 
@@ -85,10 +86,19 @@ def pg8000_streams():
 
 
 @pytest.mark.parametrize("level", ["READ COMMITTED", "REPEATABLE READ"])
-@pytest.mark.parametrize("driver", ["postgresql+psycopg", "postgresql+pg8000", "mysql+pymysql"])
-def test_checks_and_edits_outlive_dropped_connections(new_engine, pg8000_streams, driver, level):
-    is_postgresql = driver.startswith("postgresql")
-    direct = new_engine("postgresql" if is_postgresql else "mariadb")
+@pytest.mark.parametrize(
+    ("kind", "driver"),
+    [
+        ("postgresql", "postgresql+psycopg"),
+        ("postgresql", "postgresql+pg8000"),
+        ("mariadb", "mysql+pymysql"),
+        ("mysql", "mysql+pymysql"),
+    ],
+)
+def test_checks_and_edits_outlive_dropped_connections(
+    new_engine, pg8000_streams, kind, driver, level
+):
+    is_postgresql, direct = kind == "postgresql", new_engine(kind)
     pytest.importorskip(driver.partition("+")[2], reason="install the integration extra")
     engine = sa.create_engine(direct.url.set(drivername=driver), isolation_level=level)
     if driver.endswith("pg8000"):
@@ -113,8 +123,9 @@ def test_checks_and_edits_outlive_dropped_connections(new_engine, pg8000_streams
     engine.dispose()
 
 
-def test_mysqls_safe_updates_accept_every_statement(new_engine):
-    engine = new_engine("mariadb", connect_args={"init_command": "SET sql_safe_updates = 1"})
+@pytest.mark.parametrize("kind", MYSQL)
+def test_mysqls_safe_updates_accept_every_statement(new_engine, kind):
+    engine = new_engine(kind, connect_args={"init_command": "SET sql_safe_updates = 1"})
     store = sql_store(engine, policy())
     revoke(store)
     with store.edit(by=SYSTEM) as tx:
@@ -130,11 +141,12 @@ def test_the_engines_logger_shows_the_query_of_each_request(new_engine, caplog):
     assert "FROM assetacl_state" in caplog.text
 
 
-def test_an_engine_that_reads_what_is_not_committed_is_refused(new_engine):
-    engine = new_engine("mariadb")
+@pytest.mark.parametrize("kind", MYSQL)
+def test_an_engine_that_reads_what_is_not_committed_is_refused(new_engine, kind):
+    engine = new_engine(kind)
     assert can_edit(sql_store(engine, policy()))
     for dirty in (
-        new_engine("mariadb", like=engine, isolation_level="READ UNCOMMITTED"),
+        new_engine(kind, like=engine, isolation_level="READ UNCOMMITTED"),
         engine.execution_options(isolation_level="READ UNCOMMITTED"),
     ):
         with pytest.raises(UsageError, match="READ UNCOMMITTED"):

@@ -8,7 +8,7 @@ from flask_assetacl.core.checking.index import Index
 from flask_assetacl.sql import SQLStore
 from flask_assetacl.sql.store import cache, database, tables
 from tests.support.apps import client_for, make_app, route
-from tests.support.databases import queries_on, sql_store
+from tests.support.databases import SERVERS, queries_on, sql_store
 from tests.support.policies import policy
 
 for_editors = require_permission("core.edit", "content")
@@ -163,7 +163,7 @@ def test_while_the_database_is_down_nothing_is_granted(engine, app):
     assert [status(app), status(app, "author")] == [200, 403]
 
 
-@pytest.mark.parametrize("engine", ["postgresql", "mariadb"], indirect=True)
+@pytest.mark.parametrize("engine", SERVERS, indirect=True)
 def test_a_connection_that_the_server_dropped_is_replaced(engine, app, new_engine):
     assert status(app) == 200
     is_postgresql = engine.dialect.name == "postgresql"

@@ -11,7 +11,7 @@ import sqlalchemy as sa
 
 from flask_assetacl import SYSTEM
 from flask_assetacl.sql import SQLStore
-from tests.support.databases import sql_store, url_of
+from tests.support.databases import SERVERS, sql_store, url_of
 from tests.support.policies import policy
 from tests.support.servers import gunicorn
 
@@ -24,7 +24,8 @@ def served(engine):
         yield store, request
 
 
-@pytest.mark.parametrize("engine", ["postgresql", "mariadb"], indirect=True)
+@pytest.mark.slow
+@pytest.mark.parametrize("engine", SERVERS, indirect=True)
 def test_a_preloaded_gevent_worker_serves_requests_side_by_side(engine):
     pytest.importorskip("gevent", reason="needs gevent: install the integration extra")
     store, names = sql_store(engine, policy()), [f"user{number}" for number in range(12)]
@@ -40,6 +41,7 @@ def test_a_preloaded_gevent_worker_serves_requests_side_by_side(engine):
         assert get("/late").status == 403
 
 
+@pytest.mark.slow
 def test_no_request_that_starts_after_a_revocation_is_granted(served):
     store, request = served
     workers = set()
@@ -68,6 +70,7 @@ def test_no_request_that_starts_after_a_revocation_is_granted(served):
     assert len(workers) == 4
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="needs SIGKILL")
 @pytest.mark.parametrize("last_statement", ["INSERT INTO assetacl_grants", "UPDATE assetacl_state"])
 def test_a_writer_that_is_killed_leaves_nothing_partial(engine, last_statement):

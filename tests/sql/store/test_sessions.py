@@ -14,7 +14,7 @@ from flask_assetacl.core.checking.index import Index
 from flask_assetacl.sql import SQLStore
 from flask_assetacl.sql.store import schema
 from tests.support.apps import User, client_for, make_app, route
-from tests.support.databases import sql_store, url_of
+from tests.support.databases import SERVERS, sql_store, url_of
 from tests.support.policies import policy
 from tests.support.servers import pgbouncer
 
@@ -25,7 +25,7 @@ LEVELS = [
     ("sqlite", "SERIALIZABLE"),
     *(
         (kind, level)
-        for kind in ("postgresql", "mariadb")
+        for kind in SERVERS
         for level in ("AUTOCOMMIT", "READ COMMITTED", "REPEATABLE READ", "SERIALIZABLE")
     ),
 ]
@@ -104,7 +104,7 @@ def test_a_request_holds_one_connection_and_sees_a_revocation(make_site, kind, l
     assert [site.status(), site.status(), site.status("author")] == [200, 200, 403]
     site.revoke_elsewhere()
     assert [site.status("super"), site.status()] == [200, 403]
-    reads_would_lock = (kind, level) == ("mariadb", "SERIALIZABLE")
+    reads_would_lock = kind in ("mariadb", "mysql") and level == "SERIALIZABLE"
     assert site.most_connections == 1 + reads_would_lock
 
 
@@ -137,7 +137,7 @@ def test_a_request_sees_its_own_edit_on_another_connection(make_site, kind, leve
         assert not site.can_edit()
 
 
-@pytest.mark.parametrize("kind", ["postgresql", "mariadb"])
+@pytest.mark.parametrize("kind", SERVERS)
 def test_an_older_view_does_not_replace_a_newer_one_in_the_cache(make_site, kind):
     site = make_site(kind, "REPEATABLE READ", max_staleness=60)
     with site.request():
@@ -162,7 +162,7 @@ def test_an_uncommitted_edit_in_the_session_reaches_no_cache(make_site, engine, 
     assert site.status("author") == 403
 
 
-@pytest.mark.parametrize("kind", ["postgresql", "mariadb"])
+@pytest.mark.parametrize("kind", SERVERS)
 def test_an_older_view_reads_only_what_changed_before_it(make_site, kind, monkeypatch):
     site = make_site(kind, "REPEATABLE READ")
     assert site.status() == 200
@@ -174,7 +174,7 @@ def test_an_older_view_reads_only_what_changed_before_it(make_site, kind, monkey
     assert site.status() == 403
 
 
-@pytest.mark.parametrize("kind", ["postgresql", "mariadb"])
+@pytest.mark.parametrize("kind", SERVERS)
 def test_a_transaction_that_began_before_the_upgrade_still_checks(make_site, kind, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(SQLStore, "upgrade", lambda it: schema.upgrade(it._database().engine, "0001"))

@@ -138,6 +138,7 @@ def test_dates_left_over_from_before_a_restore_end_nothing(engine, store):
     assert store.identity("editor").can("core.edit", "content")
 
 
+@pytest.mark.slow
 def test_four_workers_fail_no_request_during_the_upgrade(engine, store):
     statuses, workers, progress, done = [], set(), threading.Condition(), threading.Event()
 
