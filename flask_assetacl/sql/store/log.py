@@ -13,7 +13,7 @@ from ...core.drafts.retirement import ASSET_KINDS, LEVEL_KINDS
 from ...core.model.records import Effect, Entry, Subject, User, Users
 from . import schema
 from .encoding import from_json, read_end, subject_in_log, to_json
-from .queries import locking
+from .queries import as_ascii, locking
 from .tables import FIRST_SCHEMA, behalf, changes
 
 
@@ -25,7 +25,9 @@ def page(connection: sa.Connection, limit: int, before: int | None) -> list[Chan
     # Asked second, so that it is no older than the rows.
     if schema.read_version(connection) == FIRST_SCHEMA or not rows:
         return [_change_from(row) for row in rows]
-    tokens = sa.select(changes.c.token).where(changes.c.id.between(rows[-1].id, rows[0].id))
+    tokens = sa.select(as_ascii(connection.dialect.name, changes.c.token)).where(
+        changes.c.id.between(rows[-1].id, rows[0].id)
+    )
     found = connection.execute(behalf.select().where(behalf.c.token.in_(tokens)))
     users = {row.token: row.user_id for row in found}
     return [_change_from(row, users.get(row.token)) for row in rows]

@@ -69,20 +69,36 @@ MENTIONS = (
 )
 
 
+def as_ascii(dialect: str, column: Any) -> Any:
+    """MySQL gives each table the collation of the day it was made, and refuses to mix two.
+
+    ASCII goes with any of them.
+    """
+    if dialect not in MYSQL:
+        return column
+    return sa.literal_column(f"CONVERT({column.table.name}.{column.name} USING ascii)")
+
+
+def same_key(dialect: str, sought: sa.Table, known: sa.Table) -> Any:
+    """Match a grant and its end, in a way that can use the key of `sought`."""
+    names = (sought.c[name] == known.c[name] for name in ("user_id", "target", "action"))
+    return sa.and_(sought.c.kind == as_ascii(dialect, known.c.kind), *names)
+
+
 @cache
 def grants_for(dialect: str, schema: str, kind: str) -> Select:
     """Select all rows, those of some users or teams, or those of whoever names some things."""
-    same_key = sa.and_(*(column == grants.c[column.name] for column in ends.primary_key))
+    is_its_end = same_key(dialect, ends, grants)
     if schema == FIRST_SCHEMA:
         every = _part("grant", *grants.c, _NO_TEXT)
     elif dialect == "postgresql":
         # Without statistics, it would join by comparing each of a user's grants with each end.
-        every = _part(
-            "grant", *grants.c, sa.select(ends.c.ends_at).where(same_key).scalar_subquery()
-        )
+        end = sa.select(ends.c.ends_at).where(is_its_end).scalar_subquery()
+        every = _part("grant", *grants.c, end)
     else:
         # On MySQL, a locking read does not reach into a subquery.
-        every = _part("grant", *grants.c, ends.c.ends_at).outerjoin_from(grants, ends, same_key)
+        every = _part("grant", *grants.c, as_ascii(dialect, ends.c.ends_at))
+        every = every.outerjoin_from(grants, ends, is_its_end)
     if kind == "all":
         return every
     if kind == "user":

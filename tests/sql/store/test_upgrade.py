@@ -138,6 +138,34 @@ def test_dates_left_over_from_before_a_restore_end_nothing(engine, store):
     assert store.identity("editor").can("core.edit", "content")
 
 
+@pytest.mark.parametrize(
+    ("engine", "collation"),
+    [
+        ("mariadb", "utf8mb4_uca1400_ai_ci"),
+        ("mariadb", "utf8mb4_unicode_ci"),
+        ("mariadb", "latin1_german2_ci"),
+        ("mysql", "utf8mb4_unicode_ci"),
+        ("mysql", "utf16_bin"),
+    ],
+    indirect=["engine"],
+)
+def test_tables_made_under_different_default_collations_work_together(engine, store, collation):
+    with engine.begin() as connection:
+        connection.exec_driver_sql(f"ALTER DATABASE {engine.url.database} COLLATE {collation}")
+    store.upgrade()
+    with store.edit(by=SYSTEM, on_behalf_of="7") as tx:
+        tx.add_member("editor", "Editor", until=PAST)
+        tx.add_asset("Łódź")
+    worker = SQLStore(engine)
+    assert not worker.identity("editor").can("core.create", "content")
+    assert worker.identity("author").can("core.create", "content")
+    assert "Łódź" in worker.export().to_dict()["assets"]
+    assert worker.changes(limit=1)[0].on_behalf_of == "7"
+    with SQLStore(engine).edit(by=SYSTEM) as tx:
+        tx.add_member("editor", "Editor")
+    assert worker.identity("editor").can("core.create", "content")
+
+
 @pytest.mark.slow
 def test_four_workers_fail_no_request_during_the_upgrade(engine, store):
     statuses, workers, progress, done = [], set(), threading.Condition(), threading.Event()
