@@ -73,9 +73,9 @@ class SQLTransaction(Transaction):
         with self._connection.begin_nested() if self._joined else nullcontext():
             self._write_entries(result, revision)
             self._write_grants(result)
-            self._insert(changes, [log.row_of(change, self.token) for change in lines])
+            insert(self._connection, changes, [log.row_of(change, self.token) for change in lines])
             if on_behalf_of is not None:
-                self._insert(behalf, [(self.token, on_behalf_of)])
+                insert(self._connection, behalf, [(self.token, on_behalf_of)])
             self._connection.execute(
                 _UPDATE_STATE,
                 {"revision": revision, "token": self.token, "last_level_id": result.last_level_id},
@@ -98,7 +98,7 @@ class SQLTransaction(Transaction):
         for kind in sorted({entry[0] for entry in changed}):
             for names in reading.batches([entry[1] for entry in changed if entry[0] == kind]):
                 self._connection.execute(_DELETE_ENTRIES, {"old_kind": kind, "names": names})
-        self._insert(entries, [(*entry, revision) for entry in changed])
+        insert(self._connection, entries, [(*entry, revision) for entry in changed])
 
     def _write_grants(self, result: Result) -> None:
         assets: dict[Subject | None, set[str]] = defaultdict(set)
@@ -112,27 +112,52 @@ class SQLTransaction(Transaction):
             old, new = changed_grants(subject, stored, record, assets[subject])
             removed += old
             added += new
-        self._delete(grants, removed)
-        self._delete(ends, [grant for grant in removed if grant.ends_at])
-        self._insert(grants, sorted(grant[:5] for grant in added))
-        self._insert(ends, [(*grant[:4], grant.ends_at) for grant in added if grant.ends_at])
+        delete(self._connection, grants, [grant[:4] for grant in removed])
+        delete(self._connection, ends, [grant[:4] for grant in removed if grant.ends_at])
+        insert_grants(self._connection, added)
 
-    def _delete(self, table: sa.Table, rows: Sequence[Grant]) -> None:
-        if rows:
-            names = [f"old_{column.name}" for column in table.primary_key]
-            keys = [dict(zip(names, row, strict=False)) for row in rows]
-            self._connection.execute(_delete_by_key(table), keys)
 
-    def _insert(self, table: sa.Table, rows: Sequence[tuple[Any, ...]]) -> None:
-        names = table.c.keys()
-        for batch in reading.batches(rows):
-            values = [dict(zip(names, row, strict=True)) for row in batch]
-            self._connection.execute(_insert_into(table), values)
+def insert_grants(connection: sa.Connection, added: Collection[Grant]) -> None:
+    insert(connection, grants, sorted(grant[:5] for grant in added))
+    insert(connection, ends, [(*grant[:4], grant.ends_at) for grant in added if grant.ends_at])
+
+
+def insert(connection: sa.Connection, table: sa.Table, rows: Sequence[tuple[Any, ...]]) -> None:
+    names = table.c.keys()
+    for batch in reading.batches(rows):
+        values = [dict(zip(names, row, strict=True)) for row in batch]
+        connection.execute(_insert_into(table), values)
+
+
+def delete(connection: sa.Connection, table: sa.Table, keys: Sequence[tuple[str, ...]]) -> None:
+    """Delete by key. Most drivers would send a server one statement for each."""
+    names = [column.name for column in table.primary_key]
+    for batch in reading.batches(keys):
+        if len(batch) == 1 or connection.dialect.name == "sqlite":
+            values = [dict(zip(names, key, strict=True)) for key in batch]
+            connection.execute(_delete_by_key(table), values)
+        elif connection.dialect.name == "postgresql":
+            arrays = ", ".join(f"CAST(:{name} AS text[])" for name in names)
+            found = f"({', '.join(names)}) IN (SELECT * FROM unnest({arrays}))"
+            columns = dict(zip(names, map(list, zip(*batch, strict=True)), strict=True))
+            connection.execute(table.delete().where(sa.text(found)), columns)
+        else:
+            # For a list of tuples after IN, MariaDB reads the whole table.
+            mark = "?" if connection.dialect.paramstyle == "qmark" else "%s"
+            found = " OR ".join([" AND ".join(f"{name} = {mark}" for name in names)] * len(batch))
+            connection.exec_driver_sql(
+                f"DELETE {table} FROM {table} FORCE INDEX (PRIMARY) WHERE {found}",
+                tuple(
+                    part if name == "kind" else part.encode()
+                    for key in batch
+                    for name, part in zip(names, key, strict=True)
+                ),
+            )
 
 
 @cache
 def _delete_by_key(table: sa.Table) -> sa.Delete:
-    return table.delete().where(*(c == sa.bindparam(f"old_{c.name}") for c in table.primary_key))
+    return table.delete().where(*(c == sa.bindparam(c.name) for c in table.primary_key))
 
 
 @cache

@@ -2,8 +2,10 @@
 
 from contextlib import contextmanager
 from dataclasses import dataclass
+from datetime import UTC, datetime
 
 import pytest
+import sqlalchemy as sa
 
 from flask_assetacl import SYSTEM
 from flask_assetacl.core.checking.index import Index
@@ -12,7 +14,7 @@ from flask_assetacl.core.model.records import Team
 from flask_assetacl.sql import SQLStore
 from flask_assetacl.sql.store import encoding, reading
 from tests.support.apps import make_app
-from tests.support.databases import queries_on, sql_store
+from tests.support.databases import SERVERS, queries_on, sql_store
 from tests.support.policies import policy
 
 SHARES = 300
@@ -148,3 +150,26 @@ def test_listing_who_shares_in_a_document_reads_no_record_again(engine, writer, 
     assert store._read(wanted)[1].keys() == {"reader", Team("team.1")}
     with costs(statements=2, rows_read=0):
         assert len(store._read(wanted)[1]["reader"].rules) == SHARES
+
+
+@pytest.mark.parametrize("engine", SERVERS, indirect=True)
+def test_many_grants_go_in_a_few_statements_and_their_neighbours_stay(engine, acl):
+    names = [*(f"u{id}" for id in range(1100)), "ü'%s"]
+    with acl.edit(by=SYSTEM) as tx:
+        for id, name in enumerate(names, SHARES):
+            tx.allow(f"user:{name}", "doc.view", Doc(id), until=datetime(2999, 1, 1, tzinfo=UTC))
+        tx.allow("user:U0", "doc.view", Doc(0))
+        tx.allow("user:u0", "doc.view", Doc(0))
+    sent = []
+
+    @sa.event.listens_for(engine, "before_cursor_execute")
+    def count(connection, cursor, statement, parameters, context, many):
+        sent.append(len(parameters) if many and statement.startswith("DELETE") else 1)
+
+    acl.forget([Doc(id) for id, _ in enumerate(names, SHARES)], by=SYSTEM)
+    assert sum(sent) < 40
+    stored = SQLStore(engine).export()._users
+    assert {name for name in [*names, "U0"] if name in stored} == {"u0", "U0"}
+    assert list(stored["u0"].rules) == ["doc.0"]
+    with engine.connect() as connection:
+        assert connection.exec_driver_sql("SELECT * FROM assetacl_ends").all() == []
