@@ -18,7 +18,7 @@ from ...core.drafts.draft import Transaction
 from ...core.editing.store import Store
 from ...core.model.errors import UsageError, brief
 from ...core.model.records import Subject, Team, Users
-from . import connections, log, reading, schema, writing
+from . import connections, joining, log, reading, schema
 from .cache import Snapshot
 from .database import Database
 from .sessions import Borrowed, Sessions
@@ -87,7 +87,7 @@ class SQLStore(Store):
     ) -> tuple[Snapshot, Users]:
         """Return these records, and if it is `about` one person, those of their teams too."""
         database, with_teams = self._database(), about is not None
-        is_provisional = writing.current(database) is not None
+        is_provisional = joining.current(database) is not None
         borrowed = None if is_provisional else database.borrow(about)
         missing = subjects
         if (snapshot := database.snapshot) is not None and not is_provisional:
@@ -103,23 +103,23 @@ class SQLStore(Store):
     def _read_snapshot(
         self, database: Database, borrowed: Borrowed | None, wanted: Selection
     ) -> tuple[Snapshot, Users]:
-        if (joined := writing.current(database)) is None:
+        if (joined := joining.current(database)) is None:
             return database.read(wanted, borrowed)
         base = joined.snapshot or database.snapshot
         joined.snapshot, _ = reading.catch_up_locked(joined.connection, base)
         return joined.snapshot, reading.read_locked(joined.connection, joined.snapshot, wanted)
 
     def _is_provisional(self) -> bool:
-        return writing.current(self._database()) is not None
+        return joining.current(self._database()) is not None
 
     def _is_on(self, within: Any) -> bool:
-        return writing.is_on(self._database().engine, within)
+        return joining.is_on(self._database().engine, within)
 
     def _mentions(self, names: Collection[str], within: Any = None) -> set[str]:
         database = self._database()
         borrowed = database.borrow()
         if borrowed is None and within is not None and self._is_on(within):
-            connection = writing.connection_of(within)
+            connection = joining.connection_of(within)
             # A transaction that writes to SQLite sees all that is committed.
             sees_all = connection.dialect.name == "sqlite" or connections.is_editing(connection)
             if sees_all or connections.reads_latest(connection):
@@ -130,7 +130,7 @@ class SQLStore(Store):
         return self._ask(lambda connection: log.page(connection, limit, before))
 
     def _history(self, kinds: Collection[str]) -> list[Change]:
-        if (joined := writing.current(self._database())) is not None:
+        if (joined := joining.current(self._database())) is not None:
             return log.history(joined.connection, kinds, None, locked=True)
         return self._ask(lambda connection: log.history(connection, kinds, None, locked=False))
 
@@ -144,7 +144,7 @@ class SQLStore(Store):
 
     @contextmanager
     def _own(self, database: Database) -> Iterator[Transaction]:
-        if writing.current(database) is not None:
+        if joining.current(database) is not None:
             raise UsageError(
                 "An earlier edit joined a transaction that is still open, and this one would wait "
                 "for it. Pass the same within= here, or commit first."
@@ -170,7 +170,7 @@ class SQLStore(Store):
 
     @contextmanager
     def _join(self, database: Database, within: Any) -> Iterator[Transaction]:
-        joined = writing.join(database, within, self._announce)
+        joined = joining.join(database, within, self._announce)
         is_first = not connections.is_editing(joined.connection)
         with database.explaining_errors():
             base = joined.snapshot or database.snapshot

@@ -1,32 +1,25 @@
-"""An edit's transaction, which is its own or the app's."""
+"""Writing what an edit comes to."""
 
 from __future__ import annotations
 
 import secrets
 from collections import defaultdict
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from contextlib import nullcontext
-from contextvars import ContextVar
-from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
 import sqlalchemy as sa
-from sqlalchemy import event
-from sqlalchemy.orm import Session, SessionTransaction, scoped_session
 
-from ...core.checking.declarations import logger
 from ...core.checking.lookup import Selection
 from ...core.drafts.changes import Change
 from ...core.drafts.draft import Result, Transaction
 from ...core.editing.store import log_lines
-from ...core.model.errors import UsageError, brief
 from ...core.model.names import is_storable
 from ...core.model.records import NOBODY, Subject, User, Users
-from . import connections, encoding, log, reading, schema
+from . import encoding, log, reading, schema
 from .cache import Snapshot, State
 from .connections import mark_editing, require_transaction
-from .database import Database
 from .encoding import Grant, changed_grants, subject_in_log
 from .tables import FIRST_SCHEMA, behalf, changes, ends, entries, grants, state
 
@@ -163,129 +156,3 @@ def _delete_by_key(table: sa.Table) -> sa.Delete:
 @cache
 def _insert_into(table: sa.Table) -> sa.Insert:
     return table.insert()
-
-
-_PENDING = "assetacl_pending"
-
-
-@dataclass(eq=False, slots=True)
-class Joined:
-    """One transaction of the app. What is read through it stays out of the shared cache."""
-
-    database: Database
-    connection: sa.Connection
-    transaction: sa.RootTransaction
-    announce: Callable[[Sequence[Change]], None]
-    snapshot: Snapshot | None = None
-    edits: dict[str, list[Change]] = field(default_factory=dict)
-
-    def announce_committed(self, first_column: Callable[[str], list[Any]]) -> None:
-        """Announce the edits that the log holds: only it knows what a savepoint or a failed
-        commit took back."""
-        edits, self.edits, self.snapshot = self.edits, {}, None
-        try:
-            for token, lines in edits.items():
-                query = f"SELECT token FROM assetacl_changes WHERE id = {lines[-1].id:d}"
-                self.announce(lines if token in first_column(query) else ())
-        except Exception:
-            logger.exception("Could not tell whether an edit committed; no signal was sent.")
-        finally:
-            self.database.expire()
-
-
-_open: ContextVar[tuple[Joined, ...]] = ContextVar("assetacl_joined", default=())
-
-
-def current(database: Database) -> Joined | None:
-    """Return the transaction in which this thread or task has edits that are not committed."""
-    for joined in _open.get():
-        if joined.database is database and joined.edits and joined.transaction.is_active:
-            return joined
-    return None
-
-
-def _resolved(within: Any) -> Session | sa.Connection:
-    if isinstance(within, scoped_session):
-        within = within()
-    if not isinstance(within, Session | sa.Connection):
-        raise TypeError(f"within= is a SQLAlchemy Session or Connection, not {brief(within)}.")
-    return within
-
-
-def connection_of(within: Any) -> sa.Connection:
-    within = _resolved(within)
-    return within.connection() if isinstance(within, Session) else within
-
-
-def is_on(engine: sa.Engine, within: Any) -> bool:
-    within = _resolved(within)
-    try:
-        bind = within.get_bind() if isinstance(within, Session) else within
-    except sa.exc.UnboundExecutionError:
-        return False
-    return _address(bind.engine) == _address(engine)
-
-
-def join(database: Database, within: Any, announce: Callable[[Sequence[Change]], None]) -> Joined:
-    within, connection = _resolved(within), connection_of(within)
-    if not is_on(database.engine, connection):
-        raise UsageError(
-            f"within= is connected to {connection.engine.url}, and the store to "
-            f"{database.engine.url}. An edit can only join a transaction on the store's database."
-        )
-    transaction = connection.get_transaction() or connection.begin()
-    still_open = tuple(joined for joined in _open.get() if joined.transaction.is_active)
-    for joined in still_open:
-        if joined.database is database and joined.transaction is transaction:
-            return joined
-    _require_same_tables(database, connection)
-    joined = Joined(database, connection, transaction, announce)
-    _open.set((*still_open, joined))
-
-    within.info.setdefault(_PENDING, []).append(joined)
-    if isinstance(within, Session):
-        _listen_once(within, "after_transaction_end", _session_transaction_ended)
-    else:
-        # A Connection's own "commit" event fires before the database has agreed.
-        _listen_once(connection.engine.pool, "checkin", _connection_returned)
-    return joined
-
-
-def _require_same_tables(database: Database, connection: sa.Connection) -> None:
-    connections.refuse_translated_schema(connection)
-    is_known = database.sessions.holds(connection, database.engine)
-    if connection.dialect.name == "postgresql" and not is_known:
-        query = "SELECT CAST(to_regclass('assetacl_state') AS oid)"
-        if list(connection.exec_driver_sql(query).scalars()) != database.first_column(query):
-            raise UsageError(
-                "within= has another search_path than the store, and would edit another schema."
-            )
-
-
-def _address(engine: sa.Engine) -> object:
-    url = engine.url
-    # Each engine on SQLite's memory has a database of its own.
-    is_in_memory = url.get_backend_name() == "sqlite" and url.database in (None, "", ":memory:")
-    return engine.pool if is_in_memory else (url.host, url.port, url.database)
-
-
-def _listen_once(target: object, name: str, listener: Callable[..., None]) -> None:
-    if not vars(target).get("_assetacl_listening"):
-        vars(target)["_assetacl_listening"] = True
-        event.listen(target, name, listener)
-
-
-def _session_transaction_ended(session: Session, transaction: SessionTransaction) -> None:
-    for joined in session.info.pop(_PENDING, ()) if transaction.parent is None else ():
-        joined.announce_committed(joined.database.first_column)
-
-
-def _connection_returned(driver_connection: Any, record: Any) -> None:
-    def first_column(query: str) -> list[Any]:
-        # On the connection in hand: the pool may have no other to give.
-        found = [row[0] for row in connections.fetch(driver_connection, query)]
-        driver_connection.rollback()
-        return found
-
-    for joined in record.info.pop(_PENDING, ()):
-        joined.announce_committed(first_column)
