@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 from flask.cli import AppGroup
+from werkzeug.exceptions import ServiceUnavailable
 
 from ..core.model.errors import PolicyError, UsageError
 from ..web.state import AppState, get_app, state_of
@@ -24,7 +25,7 @@ class _Commands(AppGroup):
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
-        except (PolicyError, UsageError, ModuleNotFoundError) as error:
+        except (PolicyError, UsageError, ModuleNotFoundError, ServiceUnavailable) as error:
             raise Failure(str(error)) from error
         except _HANDLED_BY_CLICK:
             raise

@@ -5,7 +5,8 @@ from ..extras import require_extra
 require_extra("sql", "sqlalchemy", "alembic")
 
 from .filters.conditions import allowed, viewable  # noqa: E402
+from .store.locking import StoreBusy  # noqa: E402
 from .store.schema import include_name  # noqa: E402
 from .store.store import SQLStore  # noqa: E402
 
-__all__ = ["SQLStore", "allowed", "include_name", "viewable"]
+__all__ = ["SQLStore", "StoreBusy", "allowed", "include_name", "viewable"]

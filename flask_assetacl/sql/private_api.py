@@ -21,6 +21,11 @@ def max_overflow(pool: sa.QueuePool) -> int:
     return pool._max_overflow
 
 
+def has_waiters(pool: sa.Pool) -> bool:
+    """Say whether a thread is waiting for one of the pool's connections."""
+    return isinstance(pool, sa.QueuePool) and bool(vars(pool._pool)["not_empty"]._waiters)
+
+
 def rolls_back_on_return(pool: sa.Pool) -> bool:
     return pool._reset_on_return is sa.pool.reset_rollback
 

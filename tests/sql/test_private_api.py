@@ -1,5 +1,8 @@
 """Each of these fails when SQLAlchemy drops or changes a private name that we use."""
 
+import time
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 import sqlalchemy as sa
 
@@ -14,6 +17,16 @@ def test_listeners_are_noticed(new_engine):
     assert private_api.has_checkout_listeners(engine.pool)
     sa.event.listen(engine, "before_cursor_execute", lambda *_: None)
     assert private_api.has_listeners(engine)
+
+
+def test_a_thread_that_waits_for_a_connection_is_noticed(new_engine):
+    engine = new_engine("sqlite", pool_size=1, max_overflow=0, pool_timeout=10)
+    with ThreadPoolExecutor(1) as threads, engine.connect():
+        assert not private_api.has_waiters(engine.pool)
+        waiter = threads.submit(lambda: engine.connect().close())
+        while not private_api.has_waiters(engine.pool):
+            assert not waiter.done()
+            time.sleep(0.01)
 
 
 def test_a_pools_settings_are_read(new_engine):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, nullcontext
 from typing import Any, TypeVar
 from weakref import WeakSet, ref
 
@@ -100,17 +100,25 @@ def is_editing(connection: sa.Connection) -> bool:
     return transaction is not None and transaction.is_active
 
 
+def is_writing(connection: sa.Connection) -> bool:
+    """Say whether the transaction may hold the store's lock. On SQLite, any write takes it."""
+    is_sqlite = connection.dialect.name == "sqlite"
+    return is_editing(connection) or (is_sqlite and driver_of(connection).in_transaction)
+
+
 def has_one_connection(engine: sa.Engine) -> bool:
     """An in-memory SQLite database hands the app and us the very same connection."""
     is_shared = isinstance(engine.pool, StaticPool | SingletonThreadPool)
     return is_shared and engine.dialect.name == "sqlite"
 
 
-def is_exhausted(engine: sa.Engine) -> bool:
+def is_exhausted(engine: sa.Engine, *, leaving_one: bool = False) -> bool:
     """Say whether the pool has no connection that would be ours alone."""
     pool = engine.pool
     if isinstance(pool, QueuePool):
-        return not pool.checkedin() and 0 <= private_api.max_overflow(pool) <= pool.overflow()
+        most = private_api.max_overflow(pool)
+        to_leave = leaving_one and pool.size() + most > 1
+        return most >= 0 and pool.checkedin() + most - pool.overflow() <= to_leave
     return isinstance(pool, StaticPool | SingletonThreadPool) and not has_one_connection(engine)
 
 
@@ -127,11 +135,11 @@ def connect(
     """Borrow a connection, or with none left wait for `turn` and open a spare one.
 
     The request may hold a connection already. If every request waited for a second, none would
-    ever give its first back.
+    ever give its first back. An edit may wait long, so it never takes the last.
     """
     with ExitStack() as stack:
         pooled = None
-        if is_exhausted(engine):
+        if is_exhausted(engine, leaving_one=not to_read):
             stack.enter_context(turn)
             spare = engine.pool.recreate()
             stack.callback(spare.dispose)
@@ -148,22 +156,47 @@ def connect(
 
 
 @contextmanager
-def write_transaction(
-    engine: sa.Engine, turn: AbstractContextManager[Any]
-) -> Iterator[sa.Connection]:
-    """Begin a real transaction that reads what is committed, whatever the engine's defaults."""
+def write_transaction(engine: sa.Engine, milliseconds: int) -> Iterator[sa.Connection]:
+    """Begin a real transaction that reads what is committed, whatever the engine's defaults.
+
+    On SQLite this takes the write lock, and waits so long for it.
+    """
     is_sqlite = engine.dialect.name == "sqlite"
-    with connect(engine, turn, to_read=False) as connection:
+    with connect(engine, nullcontext(), to_read=False) as connection, ExitStack() as stack:
         if not is_sqlite and (
             _declared_level(connection) != "READ COMMITTED" or _is_autocommit(connection)
         ):
             with _as_sqlalchemy_errors(connection):
                 connection.execution_options(isolation_level="READ COMMITTED")
-        with connection.begin():
-            if is_sqlite and not _driver(connection).in_transaction:
+        with sqlite_timeout(connection, milliseconds) if is_sqlite else nullcontext():
+            stack.enter_context(connection.begin())
+            if is_sqlite and not driver_of(connection).in_transaction:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
-            require_transaction(connection)
-            yield connection
+        require_transaction(connection)
+        yield connection
+
+
+@contextmanager
+def sqlite_timeout(connection: sa.Connection, milliseconds: int) -> Iterator[None]:
+    driver = driver_of(connection)
+    [(usual,)] = fetch(driver, "PRAGMA busy_timeout")
+    fetch(driver, f"PRAGMA busy_timeout = {milliseconds:d}")
+    try:
+        yield
+    finally:
+        if not connection.invalidated:
+            fetch(driver, f"PRAGMA busy_timeout = {usual:d}")
+
+
+def error_code(error: BaseException | None) -> object:
+    """Return PostgreSQL's SQLSTATE or MySQL's number, which each driver keeps in another place."""
+    first = next(iter(getattr(error, "args", ())), None)
+    if isinstance(first, dict):
+        return first.get("C")
+    if isinstance(first, int):
+        return first
+    names = ("errno", "sqlstate", "pgcode")
+    return next(filter(None, (getattr(error, name, None) for name in names)), None)
 
 
 @contextmanager
@@ -193,12 +226,12 @@ def _wrapped(engine: sa.Engine, error: Exception) -> Exception:
 def require_transaction(connection: sa.Connection) -> None:
     """Call this after a write: Python's sqlite3 begins its transaction only then."""
     is_sqlite = connection.dialect.name == "sqlite"
-    if _is_autocommit(connection) or (is_sqlite and not _driver(connection).in_transaction):
+    if _is_autocommit(connection) or (is_sqlite and not driver_of(connection).in_transaction):
         raise UsageError("An edit needs a transaction, and this connection is in autocommit mode.")
 
 
 def _is_autocommit(connection: sa.Connection) -> bool:
-    driver = _driver(connection)
+    driver = driver_of(connection)
     return getattr(driver, "get_autocommit", lambda: getattr(driver, "autocommit", False))() is True
 
 
@@ -208,7 +241,7 @@ def fetch(driver_connection: Any, query: str) -> list[tuple[Any, ...]]:
         return list(map(tuple, cursor.fetchall()))
 
 
-def _driver(connection: sa.Connection) -> Any:
+def driver_of(connection: sa.Connection) -> Any:
     return connection.connection.driver_connection
 
 

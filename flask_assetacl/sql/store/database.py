@@ -6,7 +6,7 @@ import logging
 import threading
 import weakref
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from functools import partial
 from time import monotonic
 from typing import Any, TypeVar
@@ -20,7 +20,7 @@ from ...core.model.errors import UsageError
 from ...core.model.locks import WorkerLock
 from ...core.model.records import Users
 from .. import private_api
-from . import connections, reading, schema
+from . import connections, locking, reading, schema
 from .cache import Snapshot
 from .sessions import Borrowed, Sessions
 
@@ -40,8 +40,8 @@ class Database:
         self._may_skip_layers = not self._has_one_connection and private_api.rolls_back_on_return(
             engine.pool
         )
-        # Apart, since an edit that has its turn goes on to read.
-        self.turn_to_write, self._turn_to_read = WorkerLock(), WorkerLock()
+        self.queue = locking.Queue()
+        self._turn_to_read = WorkerLock()
         self._kept: dict[int, sa.Connection] = {}
 
     @property
@@ -135,6 +135,25 @@ class Database:
         if known is None or is_newer or known.checked_at <= moment:
             self.snapshot = snapshot
 
+    @contextmanager
+    def locked(self, wait: locking.Wait) -> Iterator[sa.Connection]:
+        """Begin a transaction of our own that holds the lock."""
+
+        def begin() -> tuple[sa.Connection, ExitStack]:
+            with ExitStack() as stack:
+                connection = stack.enter_context(self.write_transaction(wait))
+                locking.lock(connection, wait)
+                return connection, stack.pop_all()
+
+        turn = self.queue.turn(wait, self.engine.pool)
+        with self.explaining_errors(), wait.explaining_errors(), turn:
+            connection, ending = connections.once_more_if_dropped(begin)
+        with ending:
+            yield connection
+
+    def write_transaction(self, wait: locking.Wait) -> AbstractContextManager[sa.Connection]:
+        return connections.write_transaction(self.engine, wait.milliseconds())
+
     def first_column(self, query: str) -> list[Any]:
         return self.run(lambda c: [row[0] for row in c.exec_driver_sql(query).fetchall()], None)
 
@@ -154,16 +173,15 @@ class Database:
     def explaining_errors(self) -> Iterator[None]:
         try:
             yield
+        except locking.StoreBusy:
+            raise
         except (OperationalError, ProgrammingError) as error:
             self._explain(error)
             raise
 
     def _explain(self, error: DBAPIError) -> None:
         if "database is locked" in str(error.orig):
-            error.add_detail(
-                "If the app's own transaction holds SQLite's write lock, commit it first, "
-                "or join it with edit(..., within=session). For checks, PRAGMA journal_mode=WAL."
-            )
+            error.add_detail("So that checks need not wait for writes: PRAGMA journal_mode=WAL.")
         elif "assetacl_" in (error.statement or "") and not error.connection_invalidated:
             self._run_once(schema.check)
 
@@ -187,10 +205,8 @@ def _is_watched_or_busy(engine: sa.Engine) -> bool:
 
 def _predates_our_table(error: DBAPIError) -> bool:
     """MySQL keeps a transaction out of a table that an upgrade has made since it began."""
-    return getattr(error.orig, "args", ())[:1] == (1412,)
+    return connections.error_code(error.orig) == 1412
 
 
 def _is_in_failed_transaction(error: DBAPIError) -> bool:
-    """PostgreSQL's drivers each keep the SQLSTATE in another place."""
-    codes = (getattr(error.orig, name, None) for name in ("sqlstate", "pgcode"))
-    return "25P02" in codes or "'C': '25P02'" in str(error.orig)
+    return connections.error_code(error.orig) == "25P02"

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, nullcontext
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import sqlalchemy as sa
@@ -14,9 +16,10 @@ from sqlalchemy.orm import Session, SessionTransaction, scoped_session
 from ...core.checking.declarations import logger
 from ...core.drafts.changes import Change
 from ...core.model.errors import UsageError, brief
-from . import connections
+from . import connections, locking
 from .cache import Snapshot
 from .database import Database
+from .tables import state
 
 _PENDING = "assetacl_pending"
 
@@ -31,6 +34,25 @@ class Joined:
     announce: Callable[[Sequence[Change]], None]
     snapshot: Snapshot | None = None
     edits: dict[str, list[Change]] = field(default_factory=dict)
+
+    @contextmanager
+    def reserve(self, wait: locking.Wait) -> Iterator[locking.Reservation]:
+        database, connection = self.database, self.connection
+        if self.edits and connection.scalar(sa.select(state.c.token)) in self.edits:
+            # An earlier edit stands, and so does its lock.
+            yield locking.Reservation(connection)
+            return
+        # Whoever may hold the lock must not queue behind those who wait for it.
+        turn = database.queue.turn(wait, database.engine.pool)
+        with ExitStack() as stack:
+            with (
+                database.explaining_errors(),
+                wait.explaining_errors(),
+                nullcontext() if connections.is_writing(connection) else turn,
+            ):
+                own_transaction = partial(database.write_transaction, wait)
+                reserved = locking.reserve(stack, connection, wait, own_transaction)
+            yield reserved
 
     def announce_committed(self, first_column: Callable[[str], list[Any]]) -> None:
         """Announce the edits that the log holds: only it knows what a savepoint or a failed
@@ -94,6 +116,7 @@ def join(database: Database, within: Any, announce: Callable[[Sequence[Change]],
     _require_same_tables(database, connection)
     joined = Joined(database, connection, transaction, announce)
     _open.set((*still_open, joined))
+    _listen_once(connection.dialect, "handle_error", locking.explain_deadlock)
 
     within.info.setdefault(_PENDING, []).append(joined)
     if isinstance(within, Session):

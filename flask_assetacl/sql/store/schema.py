@@ -15,7 +15,7 @@ from ...core.drafts.draft import Result
 from ...core.model.errors import UsageError
 from ...core.model.locks import WorkerLock
 from ...core.model.records import NOBODY, Team
-from . import tables
+from . import locking, tables
 from .connections import write_transaction
 
 VERSIONS = ("0001", "0002")
@@ -38,8 +38,9 @@ def upgrade(engine: sa.Engine, version: str = "head") -> None:
     config = Config()
     location = str(Path(__file__).parents[1] / "migrations")
     config.set_main_option("script_location", location.replace("%", "%%"))
+    wait = locking.Wait(600)
     is_mysql = engine.dialect.name in tables.MYSQL
-    with _alembic_lock, write_transaction(engine, nullcontext()) as connection:
+    with _alembic_lock, write_transaction(engine, wait.milliseconds()) as connection:
         lock = _mysql_lock_name(connection) if is_mysql else None
         if engine.dialect.name == "postgresql":
             connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_POSTGRESQL_LOCK)))
@@ -50,7 +51,8 @@ def upgrade(engine: sa.Engine, version: str = "head") -> None:
             if stored in (None, tables.FIRST_SCHEMA):
                 _refuse_leftovers(connection)
             config.attributes["connection"] = connection
-            command.upgrade(config, version)
+            with locking.gate(connection, wait) if stored == tables.FIRST_SCHEMA else nullcontext():
+                command.upgrade(config, version)
             if is_mysql:
                 # This lock is not the transaction's: the next to take it must see our work.
                 connection.exec_driver_sql("COMMIT")

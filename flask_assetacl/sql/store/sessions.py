@@ -28,7 +28,7 @@ _followed: WeakSet[scoped_session[Any]] = WeakSet()
 _CHANGES_THE_VIEW = re.compile(
     r"(?:^|;|\*/)\s*(?:USE\b|LOCK\s+TABLE"
     r"|(?:RE)?SET\b[^;]{0,80}?(?:search_path|\bschema|\brole|authorization|isolation|snapshot))"
-    r"|set_config\s*\(\s*(?!'\w+\.)",
+    r"|set_config\s*\(\s*(?!'\w+\.|'lock_timeout')",
     re.IGNORECASE | re.MULTILINE,
 )
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from functools import partial
 from time import monotonic
 from typing import Any, Protocol, TypeVar
@@ -21,6 +21,7 @@ from ...core.model.records import Subject, Team, Users
 from . import connections, joining, log, reading, schema
 from .cache import Snapshot
 from .database import Database
+from .locking import Wait
 from .sessions import Borrowed, Sessions
 from .writing import SQLTransaction
 
@@ -38,6 +39,7 @@ class SQLStore(Store):
     `database` is a URL, an engine, Flask-SQLAlchemy's `db`, or a function that returns an engine.
     A request checks once that the policy is current. With `max_staleness`, it skips that if this
     worker has checked within so many seconds, and a revocation may take as long to arrive.
+    An edit waits `lock_timeout` seconds for other edits, and then raises `StoreBusy`.
     """
 
     def __init__(
@@ -45,10 +47,13 @@ class SQLStore(Store):
         database: str | sa.URL | sa.Engine | HasEngine | Callable[[], sa.Engine],
         *,
         max_staleness: float = 0,
+        lock_timeout: float = 5,
     ) -> None:
         if not 0 <= max_staleness < float("inf"):
             raise ValueError(f"max_staleness is a number of seconds, not {max_staleness!r}.")
-        self._max_staleness = max_staleness
+        if not 0 < lock_timeout < float("inf"):
+            raise ValueError(f"lock_timeout is a number of seconds above 0, not {lock_timeout!r}.")
+        self._max_staleness, self._lock_timeout = max_staleness, lock_timeout
         self._databases: WeakKeyDictionary[sa.Engine, Database] = WeakKeyDictionary()
         self._get_engine = _engine_getter(database)
         self._sessions = Sessions(database)
@@ -151,16 +156,9 @@ class SQLStore(Store):
             )
         # A first load can be long, and other writers should not wait for it.
         base = database.snapshot or database.read(reading.NO_RECORDS, database.borrow())[0]
-
-        def begin() -> tuple[SQLTransaction, ExitStack]:
-            with ExitStack() as stack:
-                begun = connections.write_transaction(database.engine, database.turn_to_write)
-                connection = stack.enter_context(begun)
-                return SQLTransaction(connection, base, joined=False), stack.pop_all()
-
-        with database.explaining_errors():
-            transaction, ending = connections.once_more_if_dropped(begin)
-        with ending:
+        with database.locked(Wait(self._lock_timeout)) as connection:
+            with database.explaining_errors():
+                transaction = SQLTransaction(connection, base)
             database.snapshot = transaction.snapshot
             yield transaction
             locked_at = monotonic()
@@ -172,13 +170,14 @@ class SQLStore(Store):
     def _join(self, database: Database, within: Any) -> Iterator[Transaction]:
         joined = joining.join(database, within, self._announce)
         is_first = not connections.is_editing(joined.connection)
-        with database.explaining_errors():
-            base = joined.snapshot or database.snapshot
-            transaction = SQLTransaction(joined.connection, base, joined=True)
-        joined.snapshot = transaction.snapshot
-        if is_first:
-            database.snapshot = transaction.snapshot
-        yield transaction
+        with joined.reserve(Wait(self._lock_timeout)) as reserved:
+            with database.explaining_errors():
+                base = joined.snapshot or database.snapshot
+                transaction = SQLTransaction(joined.connection, base, reserved)
+            joined.snapshot = transaction.snapshot
+            if is_first:
+                database.snapshot = transaction.snapshot
+            yield transaction
         if transaction.written:
             joined.edits[transaction.token] = transaction.written
 

@@ -19,13 +19,13 @@ from ...core.model.names import is_storable
 from ...core.model.records import NOBODY, Subject, User, Users
 from . import encoding, log, reading, schema
 from .cache import Snapshot, State
-from .connections import mark_editing, require_transaction
+from .connections import mark_editing
 from .encoding import Grant, changed_grants, subject_in_log
+from .locking import Reservation
 from .tables import FIRST_SCHEMA, behalf, changes, ends, entries, grants, state
 
 # By its key, which MySQL's sql_safe_updates insists on.
 _UPDATE_STATE = state.update().where(state.c.id == 1)
-_LOCK = _UPDATE_STATE.values(revision=state.c.revision)
 _DELETE_ENTRIES = entries.delete().where(
     entries.c.kind == sa.bindparam("old_kind"),
     entries.c.name.in_(sa.bindparam("names", expanding=True)),
@@ -33,29 +33,28 @@ _DELETE_ENTRIES = entries.delete().where(
 
 
 class SQLTransaction(Transaction):
-    def __init__(self, connection: sa.Connection, base: Snapshot | None, *, joined: bool) -> None:
-        # An UPDATE locks on all three databases, and fails where this transaction's view is stale.
-        connection.execute(_LOCK)
-        require_transaction(connection)
-        mark_editing(connection)
-        self._connection = connection
-        self._joined = joined
+    def __init__(
+        self, connection: sa.Connection, base: Snapshot | None, reserved: Reservation | None = None
+    ) -> None:
+        """`connection` is ours and holds the lock, or is the app's and has `reserved` it."""
+        self._connection, self._reserved = connection, reserved
+        self._reader = connection if reserved is None else reserved.reader
         self._read_users: dict[Subject, User] = {}
-        self.snapshot, self.last_level_id = reading.catch_up_locked(connection, base)
+        self.snapshot, self.last_level_id = reading.catch_up_locked(self._reader, base)
         self.index = self.snapshot.index
         self.token = secrets.token_hex(16)
         self.written: list[Change] = []
         self._result: Result | None = None
 
     def users(self, wanted: Selection) -> Users:
-        users = reading.read_locked(self._connection, self.snapshot, wanted)
+        users = reading.read_locked(self._reader, self.snapshot, wanted)
         self._read_users.update(users)
         return users
 
     def history(self, kinds: Collection[str], name: str | None = None) -> list[Change]:
         if name is not None and not is_storable(name):
             return []
-        return log.history(self._connection, kinds, name, locked=True)
+        return log.history(self._reader, kinds, name, locked=True)
 
     def write(self, result: Result, actor: str | None, on_behalf_of: str | None) -> None:
         if self.snapshot.state.schema == FIRST_SCHEMA:
@@ -63,7 +62,10 @@ class SQLTransaction(Transaction):
         lines = log_lines(result, actor, self.snapshot.state.revision, on_behalf_of)
         revision = lines[-1].id
         # The app may catch an error from here and still commit its own work.
-        with self._connection.begin_nested() if self._joined else nullcontext():
+        with self._connection.begin_nested() if self._reserved else nullcontext():
+            if self._reserved:
+                self._reserved.claim(self.snapshot.state.token)
+            mark_editing(self._connection)
             self._write_entries(result, revision)
             self._write_grants(result)
             insert(self._connection, changes, [log.row_of(change, self.token) for change in lines])

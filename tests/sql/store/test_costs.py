@@ -135,11 +135,12 @@ def test_a_new_tenant_costs_another_worker_only_its_entries(acl, writer, costs, 
         assert acl.identity("reader").can("doc.view", "tenant")
 
 
-def test_sharing_takes_five_statements_and_the_next_request_one(acl, costs):
+def test_sharing_takes_a_few_statements_and_the_next_request_one(engine, acl, costs):
     owner = acl.identity("owner")
     assert not views(acl, "member", 3)
     # The lock, the token, the grant, its log line, and the new token.
-    with costs(statements=5, rows_read=0), acl.edit(by=owner) as tx:
+    gate = {"sqlite": 0, "postgresql": 1, "mysql": 2}[engine.dialect.name]
+    with costs(statements=5 + gate, rows_read=0), acl.edit(by=owner) as tx:
         tx.allow(Team("team.1"), "doc.view", Doc(3))
     with costs(statements=1, rows_read=0):
         assert views(acl, "member", 3)

@@ -91,6 +91,28 @@ def test_a_savepoint_takes_back_its_edit_and_its_signal(engine, store, heard):
     assert [change.name[-1] for change in heard] == ["4", "7", "6"]
 
 
+@pytest.mark.parametrize("moment", ["before_flush", "after_flush", "after_flush_postexec"])
+@pytest.mark.parametrize("commits", [True, False])
+def test_an_edit_joins_from_inside_a_flush(engine, store, heard, moment, commits):
+    class Category:
+        pass
+
+    sa.orm.registry().map_imperatively(Category, categories.to_metadata(sa.MetaData()))
+    with Session(engine) as session:
+
+        @sa.event.listens_for(session, moment)
+        def forget(*_):
+            assert store._mentions(["shop", "shop.1"], session) == {"shop"}
+            with store.edit(by=SYSTEM, within=session) as tx:
+                tx.remove_asset("shop", cascade=True)
+            assert not store._mentions(["shop"], session)
+
+        session.add(Category())
+        session.flush()
+        session.commit() if commits else session.rollback()
+    assert bool(heard) == commits == (not SQLStore(engine)._mentions(["shop"]))
+
+
 def test_a_refused_edit_writes_nothing_even_if_the_app_commits(engine, store):
     admin = store.identity("admin")
     with Session(engine) as session, session.begin():
@@ -156,9 +178,9 @@ def test_an_engine_in_autocommit_mode_still_edits_all_or_nothing(engine, store, 
 
 
 def test_waiting_for_the_apps_own_sqlite_lock_says_how_to_join(new_engine):
-    engine = new_engine("sqlite", connect_args={"timeout": 0.05})
+    engine = new_engine("sqlite")
     categories.create(engine)
-    store = sql_store(engine, policy())
+    store = sql_store(engine, policy(), lock_timeout=0.05)
     with Session(engine) as session:
         session.execute(categories.insert().values(id=1))
         with pytest.raises(sa.exc.OperationalError, match="within=session"), store.edit(by=SYSTEM):

@@ -157,7 +157,8 @@ def test_an_uncommitted_edit_in_the_session_reaches_no_cache(make_site, engine, 
             tx.add_member("author", "Editor")
         reads_in_the_session = not by_another_store or engine.dialect.name == "postgresql"
         assert site.can_edit("author") == reads_in_the_session
-        assert site.most_connections == (1 if reads_in_the_session else 2)
+        is_alone = reads_in_the_session and engine.dialect.name != "mysql"
+        assert site.most_connections == (1 if is_alone else 2)
         assert contextvars.Context().run(site.status, "author") == 403
     assert site.status("author") == 403
 
