@@ -23,7 +23,7 @@ class State(NamedTuple):
 
     revision: int
     token: str
-    schema: str
+    version: str
 
 
 @dataclass(slots=True)

@@ -14,7 +14,7 @@ from ...core.model.records import Effect, Entry, Subject, User, Users
 from . import schema
 from .encoding import from_json, read_end, subject_in_log, to_json
 from .queries import as_ascii, locking
-from .tables import FIRST_SCHEMA, behalf, changes
+from .tables import FIRST_VERSION, behalf, changes
 
 
 def page(connection: sa.Connection, limit: int, before: int | None) -> list[Change]:
@@ -23,7 +23,7 @@ def page(connection: sa.Connection, limit: int, before: int | None) -> list[Chan
         query = query.where(changes.c.id < sa.literal(before, sa.BigInteger))
     rows = connection.execute(query).all()
     # Asked second, so that it is no older than the rows.
-    if schema.read_version(connection) == FIRST_SCHEMA or not rows:
+    if schema.read_version(connection) == FIRST_VERSION or not rows:
         return [_change_from(row) for row in rows]
     tokens = sa.select(as_ascii(connection.dialect.name, changes.c.token)).where(
         changes.c.id.between(rows[-1].id, rows[0].id)

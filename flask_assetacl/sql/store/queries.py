@@ -8,7 +8,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from .encoding import TEAM_RULE
-from .tables import FIRST_SCHEMA, MYSQL, Name, changes, ends, entries, grants, state, version
+from .tables import FIRST_VERSION, MYSQL, Name, changes, ends, entries, grants, state, version
 
 # SQLAlchemy 2.0 and 2.1 type its columns differently.
 Select = Any
@@ -86,10 +86,10 @@ def same_key(dialect: str, sought: sa.Table, known: sa.Table) -> Any:
 
 
 @cache
-def grants_for(dialect: str, schema: str, kind: str) -> Select:
+def grants_for(dialect: str, stored_version: str, kind: str) -> Select:
     """Select all rows, those of some users or teams, or those of whoever names some things."""
     is_its_end = same_key(dialect, ends, grants)
-    if schema == FIRST_SCHEMA:
+    if stored_version == FIRST_VERSION:
         every = _part("grant", *grants.c, _NO_TEXT)
     elif dialect == "postgresql":
         # Without statistics, it would join by comparing each of a user's grants with each end.

@@ -36,7 +36,7 @@ def read(
     This is one statement, which every database answers from one moment.
     """
     asked = wanted if len(wanted.names) <= _MOST_NAMES else EVERYONE
-    snapshot, records = _read(connection, base, base.state.schema if base else None, asked)
+    snapshot, records = _read(connection, base, base.state.version if base else None, asked)
     return snapshot, select_users(records, wanted)
 
 
@@ -76,7 +76,7 @@ def catch_up_locked(connection: sa.Connection, base: Snapshot | None) -> tuple[S
 def _read(
     connection: sa.Connection,
     base: Snapshot | None,
-    expected_schema: str | None,
+    expected_version: str | None,
     wanted: Selection,
     *,
     in_parts: bool = False,
@@ -89,9 +89,9 @@ def _read(
     if base is not None and base.records:
         parts.append(queries.NEWER_LOG)
     if kinds := [wanted.kind] * bool(names or wanted.kind == "all") + [TEAM_RULE] * bool(teams):
-        expected_schema = expected_schema or schema.read_version(connection)
+        expected_version = expected_version or schema.read_version(connection)
         parts += (
-            queries.grants_for(connection.dialect.name, expected_schema, kind) for kind in kinds
+            queries.grants_for(connection.dialect.name, expected_version, kind) for kind in kinds
         )
     if in_parts:
         rows = [row for part in parts for row in connection.execute(latest(part), values)]
@@ -103,13 +103,13 @@ def _read(
     for row in rows:
         found.setdefault(row[0], []).append(row[1:])
     state = _state_in(found)
-    if kinds and state.schema != expected_schema:
+    if kinds and state.version != expected_version:
         # What was read may lack its end dates.
-        return _read(connection, None, state.schema, wanted)
+        return _read(connection, None, state.version, wanted)
     if (snapshot := _advanced(base, state, found)) is None:
         is_older_view = base is not None and state.revision < since
         earlier = base.at_or_before(state.revision) if base and is_older_view else None
-        return _read(connection, earlier, state.schema, wanted, in_parts=in_parts)
+        return _read(connection, earlier, state.version, wanted, in_parts=in_parts)
     return snapshot, records_from(snapshot.index.model, found.get("grant", ()))
 
 
@@ -131,11 +131,11 @@ def _advanced(base: Snapshot | None, state: State, found: dict[str, list[Any]]) 
 
 
 def _state_in(found: dict[str, list[Any]]) -> State:
-    stored_schema = schema.require_known(_marker(found, "version")[0])
+    stored_version = schema.require_known(_marker(found, "version")[0])
     token, revision = _marker(found, "state")
     if token is None:
         raise encoding.damaged("assetacl_state is empty")
-    return State(revision, token, stored_schema)
+    return State(revision, token, stored_version)
 
 
 def _marker(found: dict[str, list[Any]], part: str) -> tuple[str | None, int]:
@@ -161,7 +161,7 @@ def read_locked(connection: sa.Connection, snapshot: Snapshot, wanted: Selection
     def records(found: Iterable[Any]) -> Users:
         return records_from(snapshot.index.model, (row[1:] for row in found))
 
-    grants_for = partial(queries.grants_for, connection.dialect.name, snapshot.state.schema)
+    grants_for = partial(queries.grants_for, connection.dialect.name, snapshot.state.version)
     if wanted.kind == "all":
         return records(connection.execute(latest(grants_for("all"))))
     subjects: Collection[Subject] = wanted.names
@@ -242,7 +242,7 @@ def poll(held: Snapshot, fetch: Fetch) -> Snapshot | None:
     """
     if (states := fetch(_STATE_SQL)) == [held.state]:
         return held
-    if len(states) != 1 or (state := State(*states[0])).schema != held.state.schema:
+    if len(states) != 1 or (state := State(*states[0])).version != held.state.version:
         return None
     steps = state.revision - held.state.revision
     if not 0 < steps <= MOST_LOG_LINES:

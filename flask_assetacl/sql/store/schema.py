@@ -48,10 +48,12 @@ def upgrade(engine: sa.Engine, version: str = "head") -> None:
             raise UsageError("Another upgrade has been running for ten minutes. Try again later.")
         try:
             _refuse_newer(stored := _stored_version(connection))
-            if stored in (None, tables.FIRST_SCHEMA):
+            if stored in (None, tables.FIRST_VERSION):
                 _refuse_leftovers(connection)
             config.attributes["connection"] = connection
-            with locking.gate(connection, wait) if stored == tables.FIRST_SCHEMA else nullcontext():
+            with (
+                locking.gate(connection, wait) if stored == tables.FIRST_VERSION else nullcontext()
+            ):
                 command.upgrade(config, version)
             if is_mysql:
                 # This lock is not the transaction's: the next to take it must see our work.
@@ -113,7 +115,7 @@ _MOST_DISTINCT_RULES = 100_000
 _MOST_INDEX_BITS = 8 * 256 * 2**20
 
 
-def require_first_schema_holds(result: Result, on_behalf_of: str | None) -> None:
+def require_first_version_holds(result: Result, on_behalf_of: str | None) -> None:
     if (what := next(_additions(result, on_behalf_of), None)) is not None:
         raise UsageError(
             f"Storing {what} takes schema 0002, and the database has 0001. Deploy this release "

@@ -8,7 +8,7 @@ import sqlalchemy as sa
 
 MYSQL = ("mysql", "mariadb")
 PREFIX = "assetacl_"
-FIRST_SCHEMA = "0001"
+FIRST_VERSION = "0001"
 
 
 class Name(sa.TypeDecorator[str]):

@@ -22,7 +22,7 @@ from .cache import Snapshot, State
 from .connections import mark_editing
 from .encoding import Grant, changed_grants, subject_in_log
 from .locking import Reservation
-from .tables import FIRST_SCHEMA, behalf, changes, ends, entries, grants, state
+from .tables import FIRST_VERSION, behalf, changes, ends, entries, grants, state
 
 # By its key, which MySQL's sql_safe_updates insists on.
 _UPDATE_STATE = state.update().where(state.c.id == 1)
@@ -57,8 +57,8 @@ class SQLTransaction(Transaction):
         return log.history(self._reader, kinds, name, locked=True)
 
     def write(self, result: Result, actor: str | None, on_behalf_of: str | None) -> None:
-        if self.snapshot.state.schema == FIRST_SCHEMA:
-            schema.require_first_schema_holds(result, on_behalf_of)
+        if self.snapshot.state.version == FIRST_VERSION:
+            schema.require_first_version_holds(result, on_behalf_of)
         lines = log_lines(result, actor, self.snapshot.state.revision, on_behalf_of)
         revision = lines[-1].id
         # The app may catch an error from here and still commit its own work.
@@ -81,7 +81,7 @@ class SQLTransaction(Transaction):
         """Return what the tables hold once this has committed, so that it need not be read."""
         if (result := self._result) is None:
             return self.snapshot
-        state = State(self.written[-1].id, self.token, self.snapshot.state.schema)
+        state = State(self.written[-1].id, self.token, self.snapshot.state.version)
         return self.snapshot.advanced_to(
             state, result.index, lambda held: {s: it for s, it in result.users.items() if s in held}
         )
