@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import sqlalchemy as sa
+from sqlalchemy.orm import Session
 
 
 def has_listeners(engine: sa.Engine) -> bool:
@@ -12,8 +13,18 @@ def has_listeners(engine: sa.Engine) -> bool:
     return bool(engine._has_events)
 
 
-def has_checkout_listeners(pool: sa.Pool) -> bool:
-    return bool(pool.dispatch.checkout)
+def has_checkout_listeners(engine: sa.Engine) -> bool:
+    """Say whether anything runs each time a connection is taken from the pool and begun."""
+    events = engine.dispatch
+    return bool(engine.pool.dispatch.checkout or events.engine_connect or events.begin)
+
+
+def count_begin_listeners(session: Session) -> int:
+    return len(session.dispatch.after_begin)
+
+
+def savepoint_name(savepoint: sa.NestedTransaction) -> str:
+    return savepoint._savepoint
 
 
 def max_overflow(pool: sa.QueuePool) -> int:

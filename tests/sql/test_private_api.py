@@ -9,14 +9,27 @@ import sqlalchemy as sa
 from flask_assetacl.sql import private_api
 
 
-def test_listeners_are_noticed(new_engine):
+@pytest.mark.parametrize("event", ["checkout", "engine_connect", "begin", "before_cursor_execute"])
+def test_listeners_are_noticed(new_engine, event):
     engine = new_engine("sqlite")
     assert not private_api.has_listeners(engine)
-    assert not private_api.has_checkout_listeners(engine.pool)
-    sa.event.listen(engine, "checkout", lambda *_: None)
-    assert private_api.has_checkout_listeners(engine.pool)
-    sa.event.listen(engine, "before_cursor_execute", lambda *_: None)
-    assert private_api.has_listeners(engine)
+    assert not private_api.has_checkout_listeners(engine)
+    sa.event.listen(engine, event, lambda *_: None)
+    assert private_api.has_checkout_listeners(engine) == (event != "before_cursor_execute")
+    assert private_api.has_listeners(engine) == (event != "checkout")
+
+
+def test_a_sessions_begin_listeners_are_counted():
+    make = sa.orm.sessionmaker()
+    before = private_api.count_begin_listeners(make())
+    sa.event.listen(make, "after_begin", lambda *_: None)
+    assert private_api.count_begin_listeners(make()) == before + 1
+
+
+def test_a_savepoint_has_a_name(new_engine):
+    with new_engine("sqlite").connect() as connection:
+        name = private_api.savepoint_name(connection.begin_nested())
+        connection.exec_driver_sql(f"ROLLBACK TO {name}")
 
 
 def test_a_thread_that_waits_for_a_connection_is_noticed(new_engine):

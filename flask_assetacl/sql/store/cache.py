@@ -67,6 +67,10 @@ class Snapshot:
             later.add(known, known)
         return later
 
+    @property
+    def follows_another(self) -> bool:
+        return bool(self._earlier)
+
     def at_or_before(self, revision: int) -> Snapshot | None:
         """Spare a transaction with an older view the reading of the whole policy."""
         found = (Snapshot(*each) for each in self._earlier if each[0].revision <= revision)

@@ -48,8 +48,8 @@ def _translates_schema(bind: sa.Engine | sa.Connection) -> bool:
 def refuse_translated_schema(bind: sa.Engine | sa.Connection) -> None:
     if _translates_schema(bind):
         raise UsageError(
-            "SQLStore does not follow schema_translate_map. Choose the schema with the "
-            "connection's search_path, or on MySQL with the URL's database."
+            "SQLStore does not follow schema_translate_map. Choose the schema with "
+            "search_path, or on MySQL with the URL's database."
         )
 
 
@@ -163,17 +163,21 @@ def write_transaction(engine: sa.Engine, milliseconds: int) -> Iterator[sa.Conne
     """
     is_sqlite = engine.dialect.name == "sqlite"
     with connect(engine, nullcontext(), to_read=False) as connection, ExitStack() as stack:
-        if not is_sqlite and (
-            _declared_level(connection) != "READ COMMITTED" or _is_autocommit(connection)
-        ):
-            with _as_sqlalchemy_errors(connection):
-                connection.execution_options(isolation_level="READ COMMITTED")
+        if not is_sqlite:
+            read_committed(connection)
         with sqlite_timeout(connection, milliseconds) if is_sqlite else nullcontext():
             stack.enter_context(connection.begin())
             if is_sqlite and not driver_of(connection).in_transaction:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
         require_transaction(connection)
         yield connection
+
+
+def read_committed(connection: sa.Connection, *, only_if_autocommit: bool = False) -> None:
+    is_other = not only_if_autocommit and _declared_level(connection) != "READ COMMITTED"
+    if is_other or _is_autocommit(connection):
+        with _as_sqlalchemy_errors(connection):
+            connection.execution_options(isolation_level="READ COMMITTED")
 
 
 @contextmanager
@@ -197,6 +201,10 @@ def error_code(error: BaseException | None) -> object:
         return first
     names = ("errno", "sqlstate", "pgcode")
     return next(filter(None, (getattr(error, name, None) for name in names)), None)
+
+
+def is_in_failed_transaction(error: sa.exc.DBAPIError) -> bool:
+    return error_code(error.orig) == "25P02"
 
 
 @contextmanager

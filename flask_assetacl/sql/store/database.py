@@ -6,7 +6,7 @@ import logging
 import threading
 import weakref
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 from functools import partial
 from time import monotonic
 from typing import Any, TypeVar
@@ -20,26 +20,31 @@ from ...core.model.errors import UsageError
 from ...core.model.locks import WorkerLock
 from ...core.model.records import Users
 from .. import private_api
-from . import connections, locking, reading, schema
+from . import connections, locking, reading, schema, tenants
 from .cache import Snapshot
 from .sessions import Borrowed, Sessions
+from .tables import MYSQL
 
 T = TypeVar("T")
 
 
 class Database:
-    def __init__(self, engine: sa.Engine, sessions: Sessions) -> None:
+    """With `in_schema`, the tables are those in that schema, whatever a connection's path says."""
+
+    def __init__(self, engine: sa.Engine, sessions: Sessions, in_schema: str | None = None) -> None:
         connections.adopt(engine)
-        self.sessions = sessions
+        self.sessions, self.in_schema = sessions, in_schema
         # Weak, so that an app that is gone takes its cache with it.
         self._engine = weakref.ref(engine)
         self.snapshot: Snapshot | None = None
         self._expired_at = float("-inf")
         self._has_one_connection = connections.has_one_connection(engine)
         # Without a rollback, a connection may keep reading the moment of its first query.
-        self._may_skip_layers = not self._has_one_connection and private_api.rolls_back_on_return(
-            engine.pool
-        )
+        rolls_back = private_api.rolls_back_on_return(engine.pool)
+        self._may_skip_layers = rolls_back and not (self._has_one_connection or in_schema)
+        self._tenants: dict[str, Database] = {}
+        self._is_per_tenant: bool | None = None
+        self._is_switched = False
         self.queue = locking.Queue()
         self._turn_to_read = WorkerLock()
         self._kept: dict[int, sa.Connection] = {}
@@ -53,11 +58,56 @@ class Database:
             )
         return engine
 
+    def as_chosen(self) -> Database:
+        """Return the tables that the app's session finds, or if it finds none, the engine's."""
+        engine, sessions = self.engine, self.sessions
+        if engine.dialect.name != "postgresql":
+            return self
+        chosen = sessions.chosen(engine)
+        may_choose = chosen is None and self._is_per_tenant is not False
+        if may_choose and sessions.may_choose_on_begin(engine) and self._has_tenants():
+            sessions.begin()
+            chosen = sessions.chosen(engine)
+        if chosen is None or (chosen.found is None and self._has_tables()):
+            return self
+        if (name := chosen.found or chosen.current) is None:
+            raise UsageError("No schema on the session's search_path exists.")
+        if name not in self._tenants:
+            self._is_per_tenant = self._is_per_tenant or None
+            self._tenants.setdefault(name, Database(engine, sessions, name))
+        return self._tenants[name]
+
+    def _has_tenants(self) -> bool:
+        if self._is_per_tenant is None:
+            self._is_per_tenant = self.run(tenants.is_per_tenant, None)
+        return self._is_per_tenant
+
+    def _has_tables(self) -> bool:
+        if self.snapshot is not None:
+            return True
+        with tenants.new_connection(self.engine) as connection:
+            return tenants.schemas_of(connection).found is not None
+
+    def check_origin(
+        self, connection: sa.Connection, read: Snapshot, base: Snapshot | None
+    ) -> None:
+        """A policy that does not follow from the one we hold may be another tenant's."""
+        is_unrelated = read is not base and not read.follows_another
+        if is_unrelated and not (self.in_schema or self._is_switched):
+            self._is_switched = tenants.is_switched(connection)
+
+    def _is_one_policy(self) -> bool:
+        """Say whether what one request has read holds for the next."""
+        return bool(self.in_schema) or not (self._is_switched or tenants.can_switch(self.engine))
+
+    def _may_roll_back(self, connection: sa.Connection) -> bool:
+        return connections.is_editing(connection)
+
     def borrow(self, about: object = None) -> Borrowed | None:
         try:
-            return self.sessions.borrow(self.engine, about)
+            return self.sessions.borrow(self.engine, self.in_schema, about)
         except DBAPIError as error:
-            if not _is_in_failed_transaction(error):
+            if not connections.is_in_failed_transaction(error):
                 raise
             return None
 
@@ -66,10 +116,11 @@ class Database:
     ) -> Snapshot | None:
         """Return the current revision, or None if that takes a full `read`."""
         now = monotonic()
-        if self._expired_at < held.checked_at > now - max_staleness and max_staleness:
-            return held
         moment = now if borrowed is None else borrowed.moment
-        if held.checked_at > moment:
+        is_recent = max_staleness and self._expired_at < held.checked_at > now - max_staleness
+        # A listener that has picked no tenant so far may yet do so.
+        is_newer = held.checked_at > moment and not private_api.has_listeners(self.engine)
+        if (is_recent or is_newer) and self._is_one_policy():
             return held
         current = self._poll(held, borrowed)
         if current is held:
@@ -98,11 +149,11 @@ class Database:
                     connection.close()
 
         def poll_on(connection: sa.Connection) -> Snapshot | None:
-            was_editing = connections.is_editing(connection)
+            was_editing = self._may_roll_back(connection)
             current = reading.poll(
                 held, lambda query: list(map(tuple, connection.exec_driver_sql(query).fetchall()))
             )
-            may_roll_back = was_editing or connections.is_editing(connection)
+            may_roll_back = was_editing or self._may_roll_back(connection)
             return None if current is not held and may_roll_back else current
 
         return self.run(poll_on, borrowed)
@@ -115,9 +166,10 @@ class Database:
         moment = monotonic() if borrowed is None else borrowed.moment
 
         def read_on(connection: sa.Connection) -> tuple[Snapshot, Users]:
-            was_editing = connections.is_editing(connection)
-            snapshot, users = reading.read(connection, self.snapshot, wanted)
-            if was_editing or connections.is_editing(connection):
+            was_editing = self._may_roll_back(connection)
+            snapshot, users = reading.read(connection, base := self.snapshot, wanted)
+            self.check_origin(connection, snapshot, base)
+            if was_editing or self._may_roll_back(connection):
                 return snapshot, users
             if wanted.kind == "user":
                 snapshot.add(wanted.names, users)
@@ -151,8 +203,12 @@ class Database:
         with ending:
             yield connection
 
-    def write_transaction(self, wait: locking.Wait) -> AbstractContextManager[sa.Connection]:
-        return connections.write_transaction(self.engine, wait.milliseconds())
+    @contextmanager
+    def write_transaction(self, wait: locking.Wait) -> Iterator[sa.Connection]:
+        with connections.write_transaction(self.engine, wait.milliseconds()) as connection:
+            if self.in_schema:
+                tenants.enter(connection, self.in_schema)
+            yield connection
 
     def first_column(self, query: str) -> list[Any]:
         return self.run(lambda c: [row[0] for row in c.exec_driver_sql(query).fetchall()], None)
@@ -165,7 +221,9 @@ class Database:
                     return query(borrowed.connection)
                 except DBAPIError as error:
                     # An error page may check rights before the app has rolled back.
-                    if not (_is_in_failed_transaction(error) or _predates_our_table(error)):
+                    if not (
+                        connections.is_in_failed_transaction(error) or _predates_our_table(error)
+                    ):
                         raise
             return connections.once_more_if_dropped(lambda: self._run_once(query))
 
@@ -195,7 +253,40 @@ class Database:
             return query(self._kept[owner])
         with connections.connect(engine, self._turn_to_read, to_read=True) as connection:
             connections.refuse_dirty_reads(connection)
+            if self.in_schema:
+                tenants.enter(connection, self.in_schema)
             return query(connection)
+
+
+class OuterTransaction(Database):
+    """The database as one connection sees it, in a transaction that a test will roll back."""
+
+    def __init__(self, connection: sa.Connection, sessions: Sessions) -> None:
+        super().__init__(connection.engine, sessions)
+        self._connection = weakref.ref(connection)
+        self._may_skip_layers, self._is_switched = False, True
+
+    @property
+    def connection(self) -> sa.Connection:
+        if (connection := self._connection()) is None:
+            raise UsageError("The connection that SQLStore was given is gone.")
+        return connection
+
+    def borrow(self, about: object = None) -> None:
+        return None
+
+    def _may_roll_back(self, connection: sa.Connection) -> bool:
+        """No other connection uses this cache, and the token tells of a rollback."""
+        return False
+
+    def write_transaction(self, wait: locking.Wait) -> Any:
+        # For an upgrade, which on MySQL would commit the test's transaction.
+        if self.engine.dialect.name in MYSQL:
+            return super().write_transaction(wait)
+        return nullcontext(self.connection)
+
+    def _run_once(self, query: Callable[[sa.Connection], T]) -> T:
+        return query(self.connection)
 
 
 def _is_watched_or_busy(engine: sa.Engine) -> bool:
@@ -206,7 +297,3 @@ def _is_watched_or_busy(engine: sa.Engine) -> bool:
 def _predates_our_table(error: DBAPIError) -> bool:
     """MySQL keeps a transaction out of a table that an upgrade has made since it began."""
     return connections.error_code(error.orig) == 1412
-
-
-def _is_in_failed_transaction(error: DBAPIError) -> bool:
-    return connections.error_code(error.orig) == "25P02"

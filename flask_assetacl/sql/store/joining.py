@@ -16,9 +16,10 @@ from sqlalchemy.orm import Session, SessionTransaction, scoped_session
 from ...core.checking.declarations import logger
 from ...core.drafts.changes import Change
 from ...core.model.errors import UsageError, brief
-from . import connections, locking
+from .. import private_api
+from . import connections, locking, tenants
 from .cache import Snapshot
-from .database import Database
+from .database import Database, OuterTransaction
 from .tables import state
 
 _PENDING = "assetacl_pending"
@@ -58,9 +59,10 @@ class Joined:
         """Announce the edits that the log holds: only it knows what a savepoint or a failed
         commit took back."""
         edits, self.edits, self.snapshot = self.edits, {}, None
+        prefix = f"{self.database.in_schema}." if self.database.in_schema else ""
         try:
             for token, lines in edits.items():
-                query = f"SELECT token FROM assetacl_changes WHERE id = {lines[-1].id:d}"
+                query = f"SELECT token FROM {prefix}assetacl_changes WHERE id = {lines[-1].id:d}"
                 self.announce(lines if token in first_column(query) else ())
         except Exception:
             logger.exception("Could not tell whether an edit committed; no signal was sent.")
@@ -110,32 +112,47 @@ def join(database: Database, within: Any, announce: Callable[[Sequence[Change]],
         )
     transaction = connection.get_transaction() or connection.begin()
     still_open = tuple(joined for joined in _open.get() if joined.transaction.is_active)
-    for joined in still_open:
-        if joined.database is database and joined.transaction is transaction:
-            return joined
-    _require_same_tables(database, connection)
-    joined = Joined(database, connection, transaction, announce)
-    _open.set((*still_open, joined))
-    _listen_once(connection.dialect, "handle_error", locking.explain_deadlock)
+    known = (it for it in still_open if it.database is database and it.transaction is transaction)
+    if (joined := next(known, None)) is None:
+        _require_same_tables(database, connection)
+        joined = Joined(database, connection, transaction, announce)
+        _open.set((*still_open, joined))
+        _listen_once(connection.dialect, "handle_error", locking.explain_deadlock)
+    _announce_at_the_end_of(within, joined)
+    return joined
 
-    within.info.setdefault(_PENDING, []).append(joined)
+
+def _announce_at_the_end_of(within: Session | sa.Connection, joined: Joined) -> None:
+    if joined not in (pending := within.info.setdefault(_PENDING, [])):
+        pending.append(joined)
     if isinstance(within, Session):
         _listen_once(within, "after_transaction_end", _session_transaction_ended)
     else:
         # A Connection's own "commit" event fires before the database has agreed.
-        _listen_once(connection.engine.pool, "checkin", _connection_returned)
-    return joined
+        _listen_once(within.engine.pool, "checkin", _connection_returned)
+
+
+def commit_in_a_test(joined: Joined, session: Any) -> None:
+    """Let an edit that would have had its own transaction outlive the session's savepoint."""
+    joined.announce_committed(joined.database.first_column)
+    session = session() if isinstance(session, scoped_session) else session
+    if session is None or not session.in_transaction() or session.in_nested_transaction():
+        return
+    connection = joined.connection
+    if session.connection() is connection and (savepoint := connection.get_nested_transaction()):
+        connection.exec_driver_sql(f"SAVEPOINT {private_api.savepoint_name(savepoint)}")
 
 
 def _require_same_tables(database: Database, connection: sa.Connection) -> None:
     connections.refuse_translated_schema(connection)
-    is_known = database.sessions.holds(connection, database.engine)
-    if connection.dialect.name == "postgresql" and not is_known:
-        query = "SELECT CAST(to_regclass('assetacl_state') AS oid)"
-        if list(connection.exec_driver_sql(query).scalars()) != database.first_column(query):
-            raise UsageError(
-                "within= has another search_path than the store, and would edit another schema."
-            )
+    is_known = database.sessions.holds(connection, database.engine, database.in_schema)
+    if is_known or connection.dialect.name == "sqlite":
+        return
+    if tenants.schemas_of(connection).found != database.run(tenants.schemas_of, None).found:
+        raise UsageError(
+            "within= has another search_path or database than the store, and would edit "
+            "other tables."
+        )
 
 
 def _address(engine: sa.Engine) -> object:
@@ -153,7 +170,11 @@ def _listen_once(target: object, name: str, listener: Callable[..., None]) -> No
 
 def _session_transaction_ended(session: Session, transaction: SessionTransaction) -> None:
     for joined in session.info.pop(_PENDING, ()) if transaction.parent is None else ():
-        joined.announce_committed(joined.database.first_column)
+        # A session that was given a connection commits nothing by itself.
+        if joined.transaction.is_active and not isinstance(joined.database, OuterTransaction):
+            _announce_at_the_end_of(joined.connection, joined)
+        else:
+            joined.announce_committed(joined.database.first_column)
 
 
 def _connection_returned(driver_connection: Any, record: Any) -> None:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterator
-from contextlib import nullcontext
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -31,7 +31,11 @@ def include_name(name: str | None, type_: str, parent_names: Any) -> bool:
     return not (type_ == "table" and name is not None and name.startswith(tables.PREFIX))
 
 
-def upgrade(engine: sa.Engine, version: str = "head") -> None:
+def upgrade(
+    engine: sa.Engine,
+    version: str = "head",
+    begin: Callable[[locking.Wait], AbstractContextManager[sa.Connection]] | None = None,
+) -> None:
     from alembic import command
     from alembic.config import Config
 
@@ -40,7 +44,8 @@ def upgrade(engine: sa.Engine, version: str = "head") -> None:
     config.set_main_option("script_location", location.replace("%", "%%"))
     wait = locking.Wait(600)
     is_mysql = engine.dialect.name in tables.MYSQL
-    with _alembic_lock, write_transaction(engine, wait.milliseconds()) as connection:
+    transaction = begin(wait) if begin else write_transaction(engine, wait.milliseconds())
+    with _alembic_lock, transaction as connection:
         lock = _mysql_lock_name(connection) if is_mysql else None
         if engine.dialect.name == "postgresql":
             connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_POSTGRESQL_LOCK)))

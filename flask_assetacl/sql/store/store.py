@@ -10,6 +10,7 @@ from typing import Any, Protocol, TypeVar
 from weakref import WeakKeyDictionary
 
 import sqlalchemy as sa
+from sqlalchemy.orm import scoped_session
 
 from ...core.checking.index import Index
 from ...core.checking.lookup import Selection
@@ -20,12 +21,13 @@ from ...core.model.errors import UsageError, brief
 from ...core.model.records import Subject, Team, Users
 from . import connections, joining, log, reading, schema
 from .cache import Snapshot
-from .database import Database
+from .database import Database, OuterTransaction
 from .locking import Wait
 from .sessions import Borrowed, Sessions
 from .writing import SQLTransaction
 
 T = TypeVar("T")
+Bind = sa.Engine | sa.Connection
 
 
 class HasEngine(Protocol):
@@ -37,6 +39,7 @@ class SQLStore(Store):
     """A policy in a database that any number of workers share.
 
     `database` is a URL, an engine, Flask-SQLAlchemy's `db`, or a function that returns an engine.
+    In a test, a connection may stand for the engine.
     A request checks once that the policy is current. With `max_staleness`, it skips that if this
     worker has checked within so many seconds, and a revocation may take as long to arrive.
     An edit waits `lock_timeout` seconds for other edits, and then raises `StoreBusy`.
@@ -44,7 +47,7 @@ class SQLStore(Store):
 
     def __init__(
         self,
-        database: str | sa.URL | sa.Engine | HasEngine | Callable[[], sa.Engine],
+        database: str | sa.URL | Bind | HasEngine | Callable[[], Bind],
         *,
         max_staleness: float = 0,
         lock_timeout: float = 5,
@@ -54,18 +57,22 @@ class SQLStore(Store):
         if not 0 < lock_timeout < float("inf"):
             raise ValueError(f"lock_timeout is a number of seconds above 0, not {lock_timeout!r}.")
         self._max_staleness, self._lock_timeout = max_staleness, lock_timeout
-        self._databases: WeakKeyDictionary[sa.Engine, Database] = WeakKeyDictionary()
-        self._get_engine = _engine_getter(database)
+        self._databases: WeakKeyDictionary[Bind, Database] = WeakKeyDictionary()
+        self._given, self._get_bind = database, _bind_getter(database)
         self._sessions = Sessions(database)
 
     def upgrade(self) -> None:
-        schema.upgrade(self._database().engine)
+        database = self._database()
+        schema.upgrade(database.engine, begin=database.write_transaction)
 
     def _database(self) -> Database:
         """One store may serve two apps, each with its own engine."""
-        engine = self._get_engine()
-        known = self._databases.get(engine)
-        return known or self._databases.setdefault(engine, Database(engine, self._sessions))
+        bind = self._get_bind()
+        known = self._databases.get(bind)
+        if isinstance(bind, sa.Connection):
+            return known or self._databases.setdefault(bind, OuterTransaction(bind, self._sessions))
+        known = known or self._databases.setdefault(bind, Database(bind, self._sessions))
+        return known.as_chosen()
 
     def _look_up(self, user_id: str | None, teams: Collection[str] = ()) -> tuple[Index, Users]:
         subjects: list[Subject] = [] if user_id is None else [user_id]
@@ -145,20 +152,30 @@ class SQLStore(Store):
 
     def _begin(self, within: Any) -> Any:
         database = self._database()
-        return self._own(database) if within is None else self._join(database, within)
-
-    @contextmanager
-    def _own(self, database: Database) -> Iterator[Transaction]:
-        if joining.current(database) is not None:
+        if within is None and joining.current(database) is not None:
             raise UsageError(
                 "An earlier edit joined a transaction that is still open, and this one would wait "
                 "for it. Pass the same within= here, or commit first."
             )
+        if isinstance(database, OuterTransaction) and within in (None, database.connection):
+            return self._own_in_a_test(database)
+        return self._own(database) if within is None else self._join(database, within)
+
+    @contextmanager
+    def _own_in_a_test(self, database: OuterTransaction) -> Iterator[Transaction]:
+        with self._join(database, database.connection) as transaction:
+            yield transaction
+        if (joined := joining.current(database)) is not None:
+            joining.commit_in_a_test(joined, getattr(self._given, "session", None))
+
+    @contextmanager
+    def _own(self, database: Database) -> Iterator[Transaction]:
         # A first load can be long, and other writers should not wait for it.
         base = database.snapshot or database.read(reading.NO_RECORDS, database.borrow())[0]
         with database.locked(Wait(self._lock_timeout)) as connection:
             with database.explaining_errors():
                 transaction = SQLTransaction(connection, base)
+            database.check_origin(connection, transaction.snapshot, base)
             database.snapshot = transaction.snapshot
             yield transaction
             locked_at = monotonic()
@@ -174,6 +191,7 @@ class SQLStore(Store):
             with database.explaining_errors():
                 base = joined.snapshot or database.snapshot
                 transaction = SQLTransaction(joined.connection, base, reserved)
+            database.check_origin(joined.connection, transaction.snapshot, base)
             joined.snapshot = transaction.snapshot
             if is_first:
                 database.snapshot = transaction.snapshot
@@ -182,17 +200,27 @@ class SQLStore(Store):
             joined.edits[transaction.token] = transaction.written
 
 
-def _engine_getter(database: Any) -> Callable[[], sa.Engine]:
+def _connection_of_a_test(db: Any) -> sa.Connection | None:
+    """Some fixtures bind `db.session` to their connection, and others replace `db.engine`."""
+    session = vars(db).get("session") if hasattr(db, "__dict__") else None
+    if isinstance(session, scoped_session):
+        bind = getattr(session.session_factory, "kw", {}).get("bind")
+    else:
+        bind = getattr(session, "bind", None)
+    return bind if isinstance(bind, sa.Connection) else None
+
+
+def _bind_getter(database: Any) -> Callable[[], Bind]:
     if isinstance(database, str | sa.URL):
         database = connections.create_engine(database)
-    if isinstance(database, sa.Engine):
-        connections.adopt(database)
+    if isinstance(database, Bind):
+        connections.adopt(database.engine)
         return lambda: database
     # Asked of the class: Flask-SQLAlchemy's engine exists only inside an app context.
     if hasattr(type(database), "engine"):
-        return lambda: database.engine
+        return lambda: _connection_of_a_test(database) or database.engine
     if callable(database):
-        getter: Callable[[], sa.Engine] = database
+        getter: Callable[[], Bind] = database
         return getter
     raise TypeError(
         f"SQLStore takes a URL, an engine or Flask-SQLAlchemy's db, not {brief(database)}."
