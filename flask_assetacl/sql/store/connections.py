@@ -148,7 +148,7 @@ def connect(
             except engine.dialect.loaded_dbapi.Error as error:
                 # The database has no more to give, or is down. A queue waits, or says so.
                 if not isinstance(spare, QueuePool):
-                    raise _wrapped(engine, error) from error
+                    raise wrapped(engine, error) from error
         connection = stack.enter_context(open_connection(engine, pooled, to_read=to_read))
         yield connection
         if to_read and engine.dialect.name == "sqlite":
@@ -214,7 +214,7 @@ def _as_sqlalchemy_errors(connection: sa.Connection) -> Iterator[None]:
         yield
     except (connection.dialect.loaded_dbapi.Error, OSError) as error:
         connection.exec_driver_sql("SELECT 1")
-        raise _wrapped(connection.engine, error) from error
+        raise wrapped(connection.engine, error) from error
 
 
 def once_more_if_dropped(attempt: Callable[[], T]) -> T:
@@ -227,7 +227,7 @@ def once_more_if_dropped(attempt: Callable[[], T]) -> T:
         return attempt()
 
 
-def _wrapped(engine: sa.Engine, error: Exception) -> Exception:
+def wrapped(engine: sa.Engine, error: Exception) -> Exception:
     return sa.exc.DBAPIError.instance(None, None, error, engine.dialect.loaded_dbapi.Error)
 
 

@@ -88,11 +88,9 @@ class Database:
         with tenants.new_connection(self.engine) as connection:
             return tenants.schemas_of(connection).found is not None
 
-    def check_origin(
-        self, connection: sa.Connection, read: Snapshot, base: Snapshot | None
-    ) -> None:
+    def check_origin(self, connection: sa.Connection, new: Snapshot, old: Snapshot | None) -> None:
         """A policy that does not follow from the one we hold may be another tenant's."""
-        is_unrelated = read is not base and not read.follows_another
+        is_unrelated = new is not old and not new.follows_another
         if is_unrelated and not (self.in_schema or self._is_switched):
             self._is_switched = tenants.is_switched(connection)
 
@@ -123,8 +121,11 @@ class Database:
         if (is_recent or is_newer) and self._is_one_policy():
             return held
         current = self._poll(held, borrowed)
+        if current is None and borrowed and held.checked_at > moment and not self._is_switched:
+            # The session's view is older than ours, unless it is of another tenant.
+            return None if self.run(tenants.is_switched, borrowed) else held
         if current is held:
-            held.checked_at = moment
+            held.checked_at = max(held.checked_at, moment)
         elif current is not None:
             self.keep(current, moment)
         return current
@@ -221,9 +222,8 @@ class Database:
                     return query(borrowed.connection)
                 except DBAPIError as error:
                     # An error page may check rights before the app has rolled back.
-                    if not (
-                        connections.is_in_failed_transaction(error) or _predates_our_table(error)
-                    ):
+                    has_failed = connections.is_in_failed_transaction(error)
+                    if not (has_failed or _predates_our_table(error)):
                         raise
             return connections.once_more_if_dropped(lambda: self._run_once(query))
 

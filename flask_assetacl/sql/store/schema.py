@@ -76,7 +76,17 @@ def _mysql_lock_name(connection: sa.Connection) -> str:
 
 def check(connection: sa.Connection) -> str:
     """Return the schema's version, or raise `UsageError`, saying what to run."""
-    return require_known(_stored_version(connection))
+    stored = _stored_version(connection)
+    hidden = sa.text(
+        "SELECT 1 FROM pg_class WHERE relname = 'assetacl_version' AND NOT pg_table_is_visible(oid)"
+    )
+    if stored is None and connection.dialect.name == "postgresql" and connection.scalar(hidden):
+        raise UsageError(
+            "No schema on the search_path has flask-assetacl tables, though other schemas do. To "
+            "choose one, use SQLStore(db), and run SET LOCAL search_path on db.session before the "
+            f"first check. Or is this a new tenant? {_CURE}"
+        )
+    return require_known(stored)
 
 
 def read_version(connection: sa.Connection) -> str:

@@ -72,7 +72,10 @@ def is_switched(connection: sa.Connection) -> bool:
         return False
     is_mysql = engine.dialect.name in MYSQL
     query = "SELECT DATABASE()" if is_mysql else _IS_SET
-    [(answer,)] = connections.fetch(connection.connection, query)
+    try:
+        [(answer,)] = connections.fetch(connection.connection, query)
+    except engine.dialect.loaded_dbapi.Error as error:
+        raise connections.wrapped(engine, error) from error
     if answer == (engine.url.database if is_mysql else False):
         return False
     with new_connection(engine) as new:
@@ -83,4 +86,4 @@ def is_switched(connection: sa.Connection) -> bool:
             "another tenant's. Give SQLStore a function that returns each tenant's engine. Or on "
             "PostgreSQL use SQLStore(db), and run SET LOCAL search_path on db.session."
         )
-    return private_api.has_listeners(engine)
+    return private_api.has_listeners(engine) or can_switch(engine)

@@ -1,5 +1,7 @@
 """A policy for each tenant, in PostgreSQL's schemas or MySQL's databases."""
 
+import contextvars
+
 import pytest
 import sqlalchemy as sa
 from flask import request
@@ -124,6 +126,26 @@ def test_a_listener_of_the_engine_picks_it(serve, event, staleness):
     with app.app_context():
         listen(app.db.engine, event, lambda: f"SET search_path TO {tenant()}")
     assert statuses(app) == RIGHT
+
+
+def test_a_newer_look_at_another_tenant_does_not_stand_in_for_this_ones(engine, serve):
+    sql_store(engine, policy(members=dict.fromkeys(TENANTS, "Editor")))
+    app = serve(staleness=0)
+    with app.app_context():
+        listen(
+            app.db.engine,
+            "begin",
+            lambda: f"SET LOCAL search_path TO {tenant()}" if request.view_args else "SELECT 1",
+        )
+
+    def elsewhere():
+        with app.test_request_context("/"):
+            return app.acl.identity("B").can("core.edit", "content")
+
+    with app.test_request_context("/a"):
+        app.db.session.connection()
+        assert contextvars.Context().run(elsewhere)
+        assert not app.acl.identity("B").can("core.edit", "content")
 
 
 @pytest.mark.parametrize("kind", MYSQL)
