@@ -1,5 +1,7 @@
 """Authorization for Flask: groups, view levels, inherited permissions and per-site roles."""
 
+from .core.checking.clauses import Allow, Forbid, Members
+from .core.checking.holders import Who
 from .core.checking.identity import Identity
 from .core.delegation.authority import SYSTEM
 from .core.documents.policy import Policy
@@ -7,7 +9,7 @@ from .core.drafts.changes import Change
 from .core.editing.edit import Edit
 from .core.editing.memory import MemoryStore
 from .core.model.errors import AccessDenied, PolicyError, UsageError
-from .core.model.verdict import Decision
+from .core.model.verdict import Decision, Rule
 from .extension import AssetACL
 from .web.base_guard import public
 from .web.current import current_identity
@@ -26,17 +28,22 @@ from .web.signals import access_denied, policy_changed
 __all__ = [
     "SYSTEM",
     "AccessDenied",
+    "Allow",
     "AssetACL",
     "Change",
     "Decision",
     "Edit",
+    "Forbid",
     "Identity",
+    "Members",
     "MemoryStore",
     "Menu",
     "MenuItem",
     "Policy",
     "PolicyError",
+    "Rule",
     "UsageError",
+    "Who",
     "access_denied",
     "can_access",
     "current_identity",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from typing import Any, TypeVar, overload
@@ -11,12 +12,13 @@ from flask import Blueprint, Flask, has_app_context, has_request_context
 from werkzeug.exceptions import NotFound
 
 from .cli import commands
+from .core.checking.clauses import Allow, Forbid, Members
+from .core.checking.conditions import When
 from .core.checking.declarations import Declarations
+from .core.checking.holders import Who
 from .core.checking.identity import Identity
-from .core.checking.keys import text_of
-from .core.checking.locating import load_row
 from .core.checking.resources import Resource
-from .core.checking.source import Source, Who
+from .core.checking.source import Source
 from .core.delegation.authority import System
 from .core.documents.policy import Policy
 from .core.editing.edit import Edit
@@ -38,16 +40,24 @@ GroupsLoaderT = TypeVar("GroupsLoaderT", bound=Callable[[str], Iterable[object]]
 class AssetACL:
     """Gives each request of an app an identity under a `Policy`, or a store of one."""
 
-    def __init__(self, app: Flask | None = None, policy: Policy | Store | None = None) -> None:
-        self._declarations = Declarations()
+    def __init__(
+        self, app: Flask | None = None, policy: Policy | Store | None = None, *, session: Any = None
+    ) -> None:
+        # What the apps share. Each has its own copy, with its session.
+        self._declarations = Declarations(session=session)
         self._loaders = Loaders()
         self._default_policy = policy
         self._apps: WeakSet[Flask] = WeakSet()
         if app is not None:
             self.init_app(app)
 
-    def init_app(self, app: Flask, policy: Policy | Store | None = None) -> None:
-        """Set up an app. This reads and writes nothing, so the database need not be ready."""
+    def init_app(
+        self, app: Flask, policy: Policy | Store | None = None, *, session: Any = None
+    ) -> None:
+        """Set up an app. This reads and writes nothing, so the database need not be ready.
+
+        `session` is the app's scoped session, through which its mapped classes are then read.
+        """
         if not isinstance(app, Flask):
             raise TypeError(f"AssetACL takes the app first and then the policy, not {brief(app)}.")
         source = self._default_policy if policy is None else policy
@@ -59,8 +69,14 @@ class AssetACL:
         if EXTENSION in app.extensions:
             raise UsageError(f"The app {app.name!r} has an AssetACL already.")
         denial.guest_response(app)
+        session = self._declarations.session if session is None else session
+        self._choose_adapter(session)
+        declarations = Declarations(self._declarations.resources, session)
+        declarations.groups_loader = self._declarations.groups_loader
+        for resource in declarations.resources.by_class.values():
+            _require_a_way_to_load(resource, session is not None)
         state = app.extensions[EXTENSION] = AppState(
-            source, self._declarations, self._loaders, prepare_for_event
+            source, declarations, self._loaders, prepare_for_event
         )
         self._apps.add(app)
         app.url_value_preprocessors[None].insert(0, first_check_for(app, state))
@@ -95,7 +111,8 @@ class AssetACL:
 
     def groups_loader(self, loader: GroupsLoaderT) -> GroupsLoaderT:
         """Register a function from any user's id to groups and teams, besides the stored ones."""
-        self._declarations.groups_loader = loader
+        for each in (self._declarations, *(state_of(app).declarations for app in self._apps)):
+            each.groups_loader = loader
         return loader
 
     def json_only(self, blueprint: Blueprint) -> None:
@@ -119,36 +136,34 @@ class AssetACL:
         allow: Mapping[str, str | Sequence[str]] | None = None,
         published: str | None = None,
         drafts_for: str | None = None,
+        rules: Sequence[Allow | Members | Forbid] | None = None,
+        private: When | None = None,
+        read: str | None = None,
+        create: str | None = None,
+        update: str | None = None,
+        delete: str | None = None,
+        fields: Mapping[str, str] | None = None,
     ) -> None:
         """Declare a class whose objects can be checked.
 
-        `name` and `parent` are templates of its attributes. `owner`, `level`, `published` and the
-        values of `allow` name attributes. `load` finds an object by its key, or returns None.
-        Other rows inherit from a `container`, and a `team` has members.
+        `name` and `parent` are templates of its attributes. Other rows inherit from a `container`,
+        and a `team` has members. `rules` and `private` say what its own columns and related rows
+        mean, and `read` is the action that reading takes. `create`, `update`, `delete` and
+        `fields` name the actions that writing takes, where rows are protected.
         """
-        self._declarations.resources.add(
-            Resource(
-                cls,
-                name=name,
-                parent=parent,
-                owner=owner,
-                level=level,
-                load=load,
-                default_parent=default_parent,
-                default_level=default_level,
-                key_type=key_type,
-                container=container,
-                team=team,
-                allow=allow,
-                published=published,
-                drafts_for=drafts_for,
-            )
-        )
+        options = {key: value for key, value in locals().items() if key not in ("self", "cls")}
+        self._choose_adapter(None)
+        resources = self._declarations.resources
+        resource = Resource(cls, resources.adapter, **options)
+        may_have_session = all(state_of(app).session is not None for app in self._apps)
+        _require_a_way_to_load(resource, may_have_session)
+        resources.add(resource)
 
     def get_or_404(self, cls: type[T], key: object) -> T:
         """Return a declared object, loading it only if this request's guards have not."""
-        rows = request_cache().rows if has_request_context() else None
-        row = load_row(self._declarations.resources.of_class(cls), text_of(key), rows)
+        rows = request_cache().rows if has_request_context() else self._current().rows()
+        resource = self._declarations.resources.of_class(cls)
+        row = rows.load(resource, resource.name_from(key if isinstance(key, tuple) else [key]))
         if not isinstance(row, cls):
             raise NotFound
         return row
@@ -172,8 +187,8 @@ class AssetACL:
             request_cache().clear()
 
     def who(self, action: str, asset: object = ROOT, *, or_own: bool = False) -> Who:
-        """List who may do `action` on an asset or object. This reads every stored user."""
-        return self._state().source._who(action, asset, self._declarations, or_own)
+        """List who may do `action` on an asset or object."""
+        return self._state().who(action, asset, or_own)
 
     def edit(
         self, *, by: Identity | System, within: Any = None, on_behalf_of: UserId | None = None
@@ -189,6 +204,17 @@ class AssetACL:
             tx._forget(listed)
         self.refresh()
 
+    def _choose_adapter(self, session: object) -> None:
+        """SQLAlchemy is an extra, and an app that has not imported it has no mapped class."""
+        if session is not None or hasattr(sys.modules.get("sqlalchemy.orm"), "mapped_column"):
+            from .sql.rows.adapter import SessionAdapter, check_session
+
+            check_session(session)
+            self._declarations.resources.adapter = SessionAdapter
+
+    def _current(self) -> Declarations:
+        return self._state().declarations if self._apps else self._declarations
+
     def _state(self) -> AppState:
         if has_app_context():
             app = get_app()
@@ -197,6 +223,15 @@ class AssetACL:
         else:
             raise UsageError("Which app is meant? Call this inside `with app.app_context()`.")
         state = state_of(app)
-        if state.declarations is not self._declarations:
+        if state.declarations.resources is not self._declarations.resources:
             raise UsageError(f"The current app, {app.name!r}, was set up by another AssetACL.")
         return state
+
+
+def _require_a_way_to_load(resource: Resource, has_session: bool) -> None:
+    can_load = resource.load or (has_session and not resource.adapter.needs_load(resource))
+    if resource.container and not can_load:
+        raise UsageError(
+            f"A container is found by its key, so {resource.cls.__name__} with container=True "
+            "needs load= too. For a mapped class, AssetACL(..., session=db.session) is enough."
+        )

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..core.checking.decision import decide
+from ..core.checking.decision import Held, decide
 from ..core.checking.locations import Location
 from ..core.checking.principal import Principal
 from ..core.drafts.draft import Result
@@ -45,14 +45,16 @@ def impacts_of(
     is_group = isinstance(subject, str) and not subject.startswith(USER_PREFIX)
     # To a group, assets that inherit the same rules are alike: one stands for the rest.
     alike: dict[object, list[str]] = {}
+    ruled_by = {place.name: place.name}
     for name in below:
-        nodes = (index.node(name) for index in (result.before, result.index))
-        key = tuple(node.rules_key() for node in nodes if node) if is_group else name
-        alike.setdefault(key, []).append(name)
+        assets = [index.model.assets[name] for index in (result.before, result.index)]
+        has_rules = not is_group or any(asset.rules for asset in assets)
+        ruled_by[name] = name if has_rules else ruled_by[assets[1].parent or name]
+        alike.setdefault(ruled_by[name], []).append(name)
 
     impacts = []
     for label, before, after in _affected(viewer, result, subject, who):
-        places: Counter[tuple[int | None, int | None]] = Counter()
+        places: Counter[tuple[Held | None, Held | None]] = Counter()
         for names in alike.values():
             places[before.held(names[0]), after.held(names[0])] += len(names)
         impact = Impact(label, [], [])
@@ -70,7 +72,7 @@ def impacts_of(
 
 
 def _step(
-    before: Principal, after: Principal, action: str, held: tuple[int | None, int | None]
+    before: Principal, after: Principal, action: str, held: tuple[Held | None, Held | None]
 ) -> int:
     return (decide(after, action, held[1]) > 0) - (decide(before, action, held[0]) > 0)
 

@@ -2,7 +2,7 @@
 
 from ..core.checking import rank
 from ..core.checking.identity import Identity, checker_of
-from ..core.checking.locating import ExactName
+from ..core.checking.locations import ExactName
 from ..core.model.names import ADMIN, SITES
 from ..sites import checks
 
@@ -13,7 +13,7 @@ def administers_an_asset(identity: Identity) -> bool:
 
     def is_a_tenants(name: str) -> bool:
         places = (checker.locate(ExactName(each)) for each in checker.index.model.ancestry(name))
-        return any(ADMIN in link.resource.allow for place in places for link in place.chain)
+        return any(r.resource and ADMIN in r.resource.actions for p in places for r in p.chain)
 
     return identity.is_super_user or not all(map(is_a_tenants, checker.allowed_assets(ADMIN, None)))
 

@@ -8,7 +8,7 @@ from flask import abort, request
 from flask.typing import ResponseReturnValue
 
 from ..core.checking import explanation
-from ..core.checking.locating import ExactName
+from ..core.checking.locations import ExactName
 from ..core.checking.lookup import Selection
 from ..core.checking.principal import Principal
 from ..core.editing.edit import Edit
@@ -63,7 +63,11 @@ def _bans(viewer: Viewer, asset: str, holders: set[str]) -> list[Rule]:
         for action, allowed in who.user.rules.get(name, {}).items()
         if not allowed and (name == asset or USER_PREFIX + id in holders)
     )
-    bans = (rule for rule in found if any(index.masks.implies(role, rule.action) for role in roles))
+    bans = (
+        rule
+        for rule in found
+        if any(index.implications.implies(role, rule.action) for role in roles)
+    )
     return sorted(bans, key=lambda rule: (path.index(rule.asset), rule.subject, rule.action))
 
 

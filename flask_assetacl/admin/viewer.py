@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from flask import abort, current_app, request
 
+from ..core.checking.clauses import AllowUser
 from ..core.checking.identity import checker_of
-from ..core.checking.locating import ExactName
-from ..core.checking.locations import Location
+from ..core.checking.locations import ExactName, Location
 from ..core.checking.lookup import Selection
 from ..core.checking.principal import Principal
 from ..core.model import names, trees
@@ -72,7 +72,10 @@ class Viewer(Titles):
         ids = {key for key in records if isinstance(key, str)}
         place = self.place_of(name)
         if place is not None and place.resource is not None:
-            ids.update(id for _, _, id in place.resource.allowed_to(place.row))
+            users = (c for c in place.resource.allows if isinstance(c, AllowUser))
+            ids.update(
+                id for c in users for id, _ in c.everyone_named(place, self.checker.who.answers)
+            )
         teams = sorted(key for key in records if isinstance(key, Team))
         return {
             **{team: Principal(self.index, "", records, (team,)) for team in teams},

@@ -10,7 +10,7 @@ import click
 from flask.cli import AppGroup
 
 from ..core.checking.identity import checker_of
-from ..core.checking.locating import ExactName
+from ..core.checking.locations import ExactName
 from ..core.delegation.authority import SYSTEM
 from ..core.editing.store import actor_of
 from ..core.model.records import Team

@@ -9,10 +9,9 @@ from pathlib import Path
 
 import click
 
-from ..core.checking import spelling
 from ..core.checking.lookup import EVERYONE
 from ..core.delegation.authority import SYSTEM
-from ..core.documents import writer
+from ..core.documents import spelling, writer
 from ..core.documents.policy import Policy
 from ..core.drafts import changes
 from ..core.editing.store import actor_of

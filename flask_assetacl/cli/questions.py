@@ -108,7 +108,7 @@ def who(action: str, asset: str, or_own: bool, as_json: bool) -> None:
     place = checker_of(app_state().identity(None)).locate(asset)
     if place.anchor is None:
         click.echo(f"{place.problem} Only super users pass.", err=True)
-    found = app_state().source._who(action, asset, app_state().declarations, or_own)
+    found = app_state().who(action, asset, or_own)
     if as_json:
         echo_json(dataclasses.asdict(found))
         return

@@ -8,7 +8,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from ..core.checking.identity import Identity, checker_of
-from ..core.checking.locating import ExactName
+from ..core.checking.locations import ExactName
 from ..core.model.errors import AccessDenied
 from ..core.model.names import ADMIN
 from ..sql import allowed, viewable
@@ -59,7 +59,7 @@ class Rights:
         identity, resource, edit = self._identity, self._resource, self._view.edit_action
         self.check(edit, row)
         name, parent, grants = resource.name_of(row), resource.parent_of(row), self._grants(row)
-        decisions = {action: identity.explain(action, row) for action in (ADMIN, *resource.allow)}
+        decisions = {action: identity.explain(action, row) for action in (ADMIN, *resource.actions)}
         # A limit would hide what the user gains, to use later without it.
         user = request_cache().without_limits(identity)
         held = user.actions(row)
@@ -85,7 +85,8 @@ class Rights:
         return check_after_edit
 
     def _grants(self, row: object) -> set[tuple[str, str, str]]:
-        return set(self._resource.allowed_to(row))
+        named = ((c, c.named_by(row)) for c in self._resource.allows if not c.via)
+        return {(a, c.title + str(c.subject), id) for c, id in named if id for a in c.actions}
 
     def _check_parent(self, row: object) -> None:
         """Not the row itself, whose columns may give its maker every right on it."""

@@ -10,8 +10,8 @@ from flask import has_request_context, request, url_for
 from werkzeug.routing import BuildError, Rule
 
 from ..core.checking import explanation
+from ..core.checking.keys import NameTemplate
 from ..core.checking.locations import Location
-from ..core.checking.templates import NameTemplate
 from ..core.model.names import ADMIN, SITES
 from ..core.model.records import BARE, Action
 from ..sites.vocabulary import ROLES, action_of
@@ -107,4 +107,4 @@ def _fits(pattern: str, name: str) -> bool:
 
 def without_owner(place: Location) -> Location:
     """A group owns nothing, so for it a `.own` action shows what an owner among it gets."""
-    return place._replace(resource=None)
+    return place._replace(ignores_owner=True)

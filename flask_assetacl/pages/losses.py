@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ..core.checking import explanation
 from ..core.checking.checker import Checker
-from ..core.checking.locating import ExactName
+from ..core.checking.locations import ExactName
 from ..core.checking.principal import Principal
 from ..core.drafts.changes import Difference
 from ..core.model.names import ROOT
@@ -45,7 +45,7 @@ def losses(titles: Titles, after: Checker, differences: list[Difference]) -> Ite
     before = titles.checker
     changed = {each.name for each in differences if each.kind in ("rule", "team_rule", "asset")}
     more_actions = {each.action for each in differences if each.action}
-    more_actions.update(action for action, _ in before.who.rule_kinds())
+    more_actions.update(before.who.personal_actions())
     names = sorted(landmarks(before.who) | landmarks(after.who) | changed)
     objects = (
         n for n in sorted(names, key=lambda n: n not in changed) if not titles.model.in_tree(n)

@@ -40,7 +40,7 @@ class Report:
     def __init__(self, titles: Titles, who: Principal, reader: Principal | None = None) -> None:
         self.titles, self.who = titles, who
         self._reader = None if reader is None or reader.is_super_user else reader
-        self._actions = sorted(known_actions(titles).union(a for a, _ in who.rule_kinds()))
+        self._actions = sorted(known_actions(titles).union(who.personal_actions()))
         self._results_at = cache(self._results)
 
     def groups(self) -> list[Standing]:
@@ -68,9 +68,11 @@ class Report:
         if self.who.user_id is None or self.who.is_super_user:
             return []
         return sorted(
-            (f"{resource.cls.__name__}.{attribute}", action)
+            (f"{resource.cls.__name__}.{clause.via or clause.subject}", action)
             for resource in self.titles.checker.resources.by_class.values()
-            for action, attribute in resource.allows
+            for clause in resource.allows
+            if clause.subject is not None
+            for action in clause.actions
         )
 
     def places(self) -> Iterator[Place]:

@@ -94,20 +94,17 @@ def _result_now(
 def gates_on_the_way(who: Principal, place: Location) -> list[Gate]:
     """List them from the top down."""
     gates = []
-    rows = place.inside or place
-    depths = {link.name: depth for depth, link in enumerate(rows.chain)}
+    rows = {row.name: row for row in place.chain}
     for name in explanation.path_of(who, place):
         if (level := who.index.model.assets.get(name, BARE).level) is not None:
             gates.append(Gate(name, level, who.holds_level(level)))
-        if name in depths:
-            _, resource, row = rows.chain[depths[name]]
+        if (row := rows.get(name)) and (resource := row.resource):
             if resource.level is not None:
-                own = resource.level_of(row)
+                own = resource.level.level_of(row.row)
                 level = None if own is None else who.index.level_id(own)
                 gates.append(Gate(name, level, who.holds_level(level)))
-            if not resource.is_published(row):
-                is_open = not rows.is_hidden_draft(who, depths[name])
-                gates.append(Gate(name, None, is_open, resource.drafts_for))
+            if (draft := resource.draft) and not draft.is_published(row.row):
+                gates.append(Gate(name, None, not draft.applies(row, who), draft.action))
     return gates
 
 

@@ -8,8 +8,7 @@ from flask import current_app
 from werkzeug.exceptions import NotFound
 
 from ..core.checking.checker import Checker
-from ..core.checking.locating import ExactName
-from ..core.checking.locations import Location
+from ..core.checking.locations import ExactName, Location
 from ..core.checking.principal import Principal
 from ..core.model.errors import UsageError
 from ..core.model.names import USER_PREFIX
@@ -41,7 +40,7 @@ class Titles:
         self._places: dict[str, Location | None] = {}
 
     def implies(self, action: str, other: str) -> bool:
-        return self.index.masks.implies(action, other)
+        return self.index.implications.implies(action, other)
 
     def sees(self, who: Principal) -> bool:
         """Only a super user is shown super users."""

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import NamedTuple
 
+from ..core.checking.holders import rules_at
 from ..core.checking.lookup import Selection
 from ..core.checking.principal import Principal
 from ..core.model import dates
@@ -158,9 +159,10 @@ def _for_many(visit: Visit, share: Share) -> str | None:
 
 
 def _of_attributes(visit: Visit) -> Iterator[Share]:
-    for name, resource, row in visit.place.chain:
-        for action, attribute, user_id in resource.allowed_to(row):
-            yield Share(user_id, action, str(name), attribute=attribute)
+    for rule, *_ in rules_at(visit.checker, visit.place):
+        if rule.attribute is not None and rule.team is None:
+            user_id = rule.subject.removeprefix("user:")
+            yield Share(user_id, rule.action, rule.asset, attribute=rule.attribute)
 
 
 def _of_records(visit: Visit) -> Iterator[Share]:

@@ -56,7 +56,7 @@ class Visit(Titles):
             place = place_of(checker, obj) if names.is_storable(obj) else None
         else:
             place = checker.locate(obj)
-            if place.resource is not None and place.resource._load is None:
+            if place.resource is not None and not checker.rows.adapter.can_load(place.resource):
                 kind = place.resource.cls.__name__
                 raise UsageError(f"To share it, give acl.resource({kind}, ...) a load= function.")
         if place is None or place.anchor is None or place.resource is None:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ..core.checking.identity import Identity, checker_of
-from ..core.checking.locating import ExactName
+from ..core.checking.locations import ExactName
 from ..core.checking.lookup import Selection
 from ..core.model import dates
 from ..core.model.errors import AccessDenied, brief

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from ..core.checking.identity import Identity
-from ..core.checking.templates import NameTemplate
+from ..core.checking.keys import NameTemplate
 from ..core.model.errors import AccessDenied
 from ..web.base_guard import Guard, Values
 from ..web.guards import Computed

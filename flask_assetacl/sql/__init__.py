@@ -2,7 +2,7 @@
 
 from ..extras import require_extra
 
-require_extra("sql", "sqlalchemy", "alembic")
+require_extra("sql", "sqlalchemy")
 
 from .filters.conditions import allowed, viewable  # noqa: E402
 from .store.locking import StoreBusy  # noqa: E402

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from typing import Any
 
 import sqlalchemy as sa
-from sqlalchemy.orm import Session
+from sqlalchemy import orm
 
 
 def has_listeners(engine: sa.Engine) -> bool:
@@ -19,7 +20,7 @@ def has_checkout_listeners(engine: sa.Engine) -> bool:
     return bool(engine.pool.dispatch.checkout or events.engine_connect or events.begin)
 
 
-def count_begin_listeners(session: Session) -> int:
+def count_begin_listeners(session: orm.Session) -> int:
     return len(session.dispatch.after_begin)
 
 
@@ -44,3 +45,42 @@ def rolls_back_on_return(pool: sa.Pool) -> bool:
 def connection_on(engine: sa.Engine, pooled: Any, *, autobegin: bool) -> sa.Connection:
     """Without `autobegin`, statements run with no "begin" event."""
     return sa.Connection(engine, pooled, _allow_autobegin=autobegin)
+
+
+def is_clean(session: orm.Session) -> bool:
+    """Say, without building the sets of new and changed objects, whether a flush has no work."""
+    return session._is_clean()
+
+
+def is_flushing(session: orm.Session) -> bool:
+    return session._flushing
+
+
+def marked_deleted(session: orm.Session) -> Collection[orm.InstanceState[Any]]:
+    return session._deleted
+
+
+def changed_keys(state: orm.InstanceState[Any]) -> Collection[str]:
+    """Name the attributes that were set, or whose collections changed, since the last flush."""
+    return state.committed_state
+
+
+def holders_of(state: orm.InstanceState[Any]) -> dict[int, Any]:
+    """Map the id() of each relationship that took the object in to its holder, or else False."""
+    return state.parents
+
+
+def pending_history(row: object, key: str) -> orm.attributes.History:
+    """Return a relationship's changes, also those made from its other side, and load nothing."""
+    flags = orm.PassiveFlag.PASSIVE_NO_INITIALIZE | orm.PassiveFlag.INCLUDE_PENDING_MUTATIONS
+    return orm.attributes.get_history(row, key, flags)
+
+
+def declared_relationship(mapper: orm.Mapper[Any], key: str) -> object:
+    """Return a mapped attribute's property, if any, without configuring the mappers."""
+    return mapper._props.get(key)
+
+
+def kept_from_adaptation(select: sa.Select[Any]) -> sa.Select[Any]:
+    """Keep a query around this one, such as a union, from putting its own columns in it."""
+    return select._annotate({"no_replacement_traverse": True})

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from flask import Flask
 from werkzeug.routing import Rule
 
-from ..core.checking import spelling
 from ..core.checking.identity import Identity, checker_of
 from ..core.checking.lookup import EVERYONE
+from ..core.documents import spelling
 from ..core.model.errors import suggest
 from ..core.model.names import ADMIN, OWN
 from .base_guard import Guard
@@ -58,7 +58,7 @@ def audit(app: Flask) -> list[AuditRow]:
     mentioned = {ADMIN, *checker_of(guest).index.known_actions}
     index, users = state.source._read(EVERYONE)
     mentioned.update(action for user in users.values() for action, _ in user.rule_kinds())
-    mentioned.update(*(each.allow for each in state.declarations.resources.by_class.values()))
+    mentioned.update(*(each.actions for each in state.declarations.resources.by_class.values()))
     misspelt = spelling.misspelt_denies(index, users, guarded_actions(app))
 
     def problems_of(guards: tuple[Guard, ...]) -> list[str]:

@@ -11,12 +11,10 @@ from werkzeug.local import LocalProxy
 
 from ..core.checking.checker import Checker
 from ..core.checking.identity import Identity, checker_of
-from ..core.checking.locating import RequestRows
 from ..core.checking.lookup import Selection
-from ..core.checking.trails import Trails
 from ..core.editing.store import latest_edit
 from ..core.model.errors import UsageError, brief
-from ..core.model.names import UserId, user_key
+from ..core.model.names import ROOT, UserId, user_key
 from .detached import has_g_changed, is_detached_error, reloaded_login_user
 from .framework import getter_of, unproxied
 from .state import AppState, UserLoader, get_app, state_of
@@ -46,8 +44,7 @@ class RequestCache:
     def __init__(self, state: AppState) -> None:
         self.state = state
         self.identities: dict[object, Identity] = {}
-        self.rows = RequestRows()
-        self.trails: Trails = {}
+        self.rows = state.declarations.rows()
 
     def identity(self, user_id: str | None, groups: tuple[str, ...] = ()) -> Identity:
         if (edit := latest_edit.get()) is not self.edit:
@@ -60,7 +57,7 @@ class RequestCache:
         if identity is None:
             source = self.state.source
             identity = Identity(
-                Checker(source, self.state.declarations, user_id, groups, self.rows, self.trails)
+                Checker(source, self.state.declarations, user_id, groups, self.rows)
             )
             if edit is None or not source._is_provisional():
                 self.identities[key] = identity
@@ -73,14 +70,13 @@ class RequestCache:
         """Keep only who it is and its limits: it may be old, or know none of the app's loaders."""
         identity = self.without_limits(given)
         if (scope := checker_of(given).who.scope) is not None:
-            for actions, under in zip_longest(scope.lists, scope.places):
+            for actions, under in zip_longest(scope.lists, scope.places, fillvalue=ROOT):
                 identity = identity.limited_to(actions, under)
         return identity
 
     def clear(self) -> None:
         self.identities.clear()
         self.rows.clear()
-        self.trails.clear()
 
     def follow(self, user: Any) -> None:
         try:

@@ -10,10 +10,8 @@ from werkzeug.exceptions import NotFound
 
 from ..core.checking import explanation
 from ..core.checking.identity import Identity, checker_of
-from ..core.checking.keys import text_of
-from ..core.checking.locating import ExactName, locate_key
-from ..core.checking.locations import Location
-from ..core.checking.templates import NameTemplate
+from ..core.checking.keys import NameTemplate, text_of
+from ..core.checking.locations import ExactName, Location
 from ..core.model import names
 from ..core.model.errors import AccessDenied, PolicyError, UsageError, brief, suggest
 from .base_guard import Guard, PolicyMismatch, Values, ViewT
@@ -113,14 +111,9 @@ class _AssetArgument:
         assert self._template is not None
         resources = checker_of(identity).resources
         if self._prefix in resources.by_prefix:
-            resource, key = resources.by_prefix[self._prefix], text_of(values[self.needs[0]])
-            return locate_key(
-                checker_of(identity).index.model,
-                resources,
-                resource,
-                key,
-                checker_of(identity).rows,
-            )
+            checker, name = checker_of(identity), self._prefix + text_of(values[self.needs[0]])
+            resource = resources.by_prefix[self._prefix]
+            return checker.rows.locate_name(checker.index.model, resource, name)
         name = self._template.literals[0]
         spliced = ""
         for field, literal in zip(self.needs, self._template.literals[1:], strict=True):

@@ -13,6 +13,7 @@ from flask import Blueprint, Flask, current_app
 
 from ..core.checking.checker import Checker
 from ..core.checking.declarations import Declarations
+from ..core.checking.holders import Who, who_may
 from ..core.checking.identity import Identity
 from ..core.checking.source import Source
 from ..core.delegation.authority import System
@@ -88,6 +89,10 @@ class AppState:
     routes: dict[str, Any] = field(default_factory=dict)
 
     @property
+    def session(self) -> Any:
+        return self.declarations.session
+
+    @property
     def store(self) -> Store:
         if not isinstance(self.source, Store):
             raise UsageError(
@@ -99,6 +104,9 @@ class AppState:
     def identity(self, user_id: str | None) -> Identity:
         """Read an identity anew, whatever the request has cached."""
         return Identity(Checker(self.source, self.declarations, user_id))
+
+    def who(self, action: str, asset: object, or_own: bool) -> Who:
+        return who_may(Checker(self.source, self.declarations, None), action, asset, or_own)
 
     def edit(
         self, by: Identity | System, within: Any = None, on_behalf_of: UserId | None = None

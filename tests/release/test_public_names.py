@@ -13,7 +13,7 @@ import pytest
 import flask_assetacl
 from flask_assetacl import admin, require_login, sharing
 from flask_assetacl.cli import commands
-from flask_assetacl.core.checking.source import Who
+from flask_assetacl.core.checking.holders import Who
 from flask_assetacl.core.model.verdict import Rule
 from flask_assetacl.sites.checks import Holder
 from flask_assetacl.web.menu import MenuEntry

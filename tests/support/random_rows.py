@@ -96,7 +96,7 @@ class World:
             if not any(subject in entry.get(e, {}).get(action, ()) for e in ("allow", "deny")):
                 self.rules[subject, action, name] = effect, rng.choice(dates)
         self.limits = [
-            (rng.sample(ACTIONS, 3), rng.choice([None, "root", *known, *known])) for _ in range(9)
+            (rng.sample(ACTIONS, 3), rng.choice(["root", "root", *known, *known])) for _ in range(9)
         ]
 
     def is_mixed(self):

@@ -106,7 +106,7 @@ def app():
         token = request.get_json(silent=True) or {"user": None}
         identity = acl.identity(token["user"])
         for actions, under in token.get("limits", ()):
-            identity = identity.limited_to(actions, under)
+            identity = identity.limited_to(actions, under or "root")
         return identity
 
     for name, guard in GUARDS.items():
@@ -146,7 +146,7 @@ def test_who_gets_in_and_what_they_are_shown(app, user, limits, expected):
     token = {"user": user, "limits": limits}
     identity = app.acl.identity(user)
     for actions, under in limits:
-        identity = identity.limited_to(actions, under)
+        identity = identity.limited_to(actions, under or "root")
     stand_in = as_user(app, identity)
 
     def opened(client, **options):

@@ -7,7 +7,7 @@ from inspect import getattr_static, isfunction
 
 from ..model import names
 from ..model.errors import PolicyError, UsageError, brief
-from .templates import NameTemplate
+from .keys import NameTemplate
 
 
 def declared_class(cls: object) -> type:
@@ -16,15 +16,15 @@ def declared_class(cls: object) -> type:
     return cls
 
 
-def prefix_and_key(cls: type, name: object) -> tuple[str, str]:
+def prefix_and_keys(cls: type, name: object) -> tuple[str, tuple[str, ...]]:
     template = _template(cls, "name", name)
-    start = template.text.split("{")[0]
-    if len(template.fields) != 1 or template.literals[1] or names.ROOT.startswith(start):
+    start, *rest = template.literals
+    if not rest or rest != [*"." * (len(rest) - 1), ""] or names.ROOT.startswith(start):
         raise UsageError(
-            f"The name of a resource is some text and then its key, "
-            f"as in 'content.article.{{id}}', not {name!r}."
+            "The name of a resource is some text and then its key, as in 'content.article.{id}' "
+            f"or 'membership.{{org_id}}.{{user_id}}', not {name!r}."
         )
-    return template.literals[0], template.fields[0]
+    return start, tuple(template.fields)
 
 
 def parents(cls: type, parent: object) -> tuple[NameTemplate, ...]:
@@ -73,13 +73,13 @@ def allow(cls: type, given: object) -> dict[str, tuple[str, ...]]:
             f"not {brief(given)}."
         )
     return {
-        _action("allow", action): tuple(_attribute(cls, "allow", a) for a in _listed(attributes))
+        _action("allow", action): tuple(attribute(cls, "allow", a) for a in _listed(attributes))
         for action, attributes in given.items()
     }
 
 
 def optional_attribute(cls: type, argument: str, name: object) -> str | None:
-    return None if name is None else _attribute(cls, argument, name)
+    return None if name is None else attribute(cls, argument, name)
 
 
 def flag(argument: str, value: object) -> bool:
@@ -88,9 +88,26 @@ def flag(argument: str, value: object) -> bool:
     return value
 
 
-def check_load(load: object, *, is_container: bool) -> None:
-    if load is None and is_container:
-        raise UsageError("A container is found by its key, so container=True needs load= too.")
+def optional_action(argument: str, name: object) -> str | None:
+    return None if name is None else _action(argument, name)
+
+
+def fields(cls: type, given: object) -> dict[str, str]:
+    if given is not None and not isinstance(given, Mapping):
+        raise UsageError(
+            f"fields= maps an attribute to an action, as in {{'title': 'edit'}}, "
+            f"not {brief(given)}."
+        )
+    return {attribute(cls, "fields", a): _action("fields", b) for a, b in (given or {}).items()}
+
+
+def rules(cls: type, given: object) -> list[object]:
+    if given is not None and not isinstance(given, list | tuple):
+        raise UsageError(f"The rules= of {cls.__name__} is a list, not {brief(given)}.")
+    return list(given or ())
+
+
+def check_load(load: object) -> None:
     if load is not None and not callable(load):
         raise UsageError(f"load= is a function from a key to an object, not {brief(load)}.")
 
@@ -111,11 +128,11 @@ def _template(cls: type, argument: str, text: object) -> NameTemplate:
         raise UsageError(f"{argument}= is a template, as in 'folder.{{id}}', not {brief(text)}.")
     template = NameTemplate(text)
     for field in template.fields:
-        _attribute(cls, argument, field)
+        attribute(cls, argument, field)
     return template
 
 
-def _attribute(cls: type, argument: str, name: object) -> str:
+def attribute(cls: type, argument: str, name: object) -> str:
     if not isinstance(name, str) or not name.isidentifier():
         raise UsageError(
             f"{argument}= takes the name of one attribute, as in 'author_id', not {brief(name)}. "
@@ -124,11 +141,4 @@ def _attribute(cls: type, argument: str, name: object) -> str:
     found = getattr_static(cls, name, None)
     if isfunction(found) or isinstance(found, classmethod | staticmethod):
         raise UsageError(f"{cls.__name__}.{name} is a method. Give {argument}= a plain attribute.")
-    # Not `.property`, which would configure SQLAlchemy's mappers before all of them exist.
-    relationship = getattr(getattr(found, "comparator", None), "prop", None)
-    if getattr(relationship, "uselist", None):
-        raise UsageError(
-            f"{cls.__name__}.{name} is a collection, and {argument}= takes one value. "
-            "For several users, use a team."
-        )
     return name

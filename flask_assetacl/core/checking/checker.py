@@ -3,31 +3,23 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterable, Iterator
+import threading
+from collections.abc import Collection, Iterable, Iterator
 
 from ..model.errors import brief
-from ..model.names import ROOT
-from ..model.records import Subject, Team
+from ..model.names import ADMIN, ROOT
+from ..model.records import Subject, Team, Users
+from .conditions import Answers
 from .declarations import Declarations
-from .locating import ExactName, Rows, locate, resource_named
-from .locations import Location
+from .index import Index
+from .locations import ExactName, Location
 from .lookup import Lookup, Selection
-from .masks import ADMIN_ALLOW
 from .principal import Principal
-from .trails import Trails
+from .rows import Rows
 
 
 class Checker:
-    __slots__ = (
-        "declarations",
-        "given_groups",
-        "index",
-        "resources",
-        "rows",
-        "source",
-        "trails",
-        "who",
-    )
+    """A person, the policy as it was when they were read, and a way to the app's rows."""
 
     def __init__(
         self,
@@ -36,67 +28,96 @@ class Checker:
         user_id: str | None,
         groups: tuple[str, ...] = (),
         rows: Rows | None = None,
-        trails: Trails | None = None,
     ) -> None:
-        more: list[Subject] = []
-        if declarations.groups_loader is None:
-            index, records = source._look_up(user_id)
-        else:
-            more = declarations.outside_groups(user_id)
-            index, records = source._look_up(user_id, [t.name for t in more if isinstance(t, Team)])
-            more = declarations.known(index.model, more)
-        if groups:
-            groups = tuple(map(index.model.group, groups))
-            more += groups
-        self.given_groups = groups
-        self.who = Principal(index, user_id, records, more)
-        self.index = index
         self.source = source
         self.declarations = declarations
         self.resources = declarations.resources
-        self.rows = rows
-        self.trails = trails
+        self.user_id = user_id
+        self.given_groups = groups
+        self._rows = rows
+        self._thread_rows: tuple[int, Rows] | None = None
+        self._answers = Answers()
+        self._outside = declarations.outside_groups(user_id)
+        self._follows_members = user_id is not None and bool(self.resources.with_members)
+        self._rows_version: object = None
+        self._teams = self._teams_from_rows() if self._follows_members else frozenset[str]()
+        self._who = self._read_person()
+
+    @property
+    def who(self) -> Principal:
+        """The person. Their teams follow the rows that `Members` reads."""
+        if self._follows_members and self.rows.version() is not self._rows_version:
+            teams, old = self._teams_from_rows(), self._teams
+            if teams != old:
+                self._teams = teams
+                self._who = self._read_person().within(self._who.scope)
+        return self._who
+
+    @property
+    def rows(self) -> Rows:
+        """Outside a request nothing says when `load=` would answer anew, so it is always asked."""
+        if self._rows is not None:
+            return self._rows
+        if self.declarations.session is None or self.resources.has_loaders:
+            return self.declarations.rows(remembers=False)
+        known = self._thread_rows
+        if known is None or known[0] != threading.get_ident():
+            known = self._thread_rows = threading.get_ident(), self.declarations.rows()
+        return known[1]
 
     def limited_to(self, actions: frozenset[str], under: str | None) -> Checker:
         limited = copy.copy(self)
-        limited.who = self.who.limited_to(actions, under)
+        limited._who = self._who.limited_to(actions, under)
         return limited
 
+    def over(self, rows: Rows) -> Checker:
+        """Return the same person, with the same limits, judged by another view of the rows."""
+        other = copy.copy(self)
+        other._rows, old = rows, self._who
+        if self._follows_members and (teams := other._teams_from_rows()) != self._teams:
+            other._teams = teams
+            old = other._read_person()
+        other._who = other.principal(old.index, self.user_id, old.records, old.more)
+        other._who = other._who.within(self._who.scope)
+        return other
+
     def principal_of(self, user_id: str) -> Principal:
-        return Checker(self.source, self.declarations, user_id).who
+        return Checker(self.source, self.declarations, user_id, (), self._rows).who
 
     def principals(self, user_ids: Iterable[str]) -> dict[str, Principal]:
         """Read several users at once, for showing them. Their teams take a second read."""
-        outside = {id: self.declarations.outside_groups(id) for id in user_ids}
-        if not outside:
+        rows, outside = self.rows, self.declarations.outside_groups
+        more = {id: [*outside(id), *map(Team, rows.teams_of(id, self._answers))] for id in user_ids}
+        if not more:
             return {}
-        index, users = self.source._read(Selection("user", outside))
+        index, users = self.source._read(Selection("user", more))
         teams = {Team(name) for user in users.values() for name in user.teams}
-        teams.update(each for more in outside.values() for each in more if isinstance(each, Team))
+        teams.update(each for listed in more.values() for each in listed if isinstance(each, Team))
         if teams:
-            index, users = self.source._read(Selection("user", [*outside, *teams]))
+            index, users = self.source._read(Selection("user", [*more, *teams]))
         known = self.declarations.known
-        return {id: Principal(index, id, users, known(index.model, outside[id])) for id in outside}
+        return {id: self.principal(index, id, users, known(index.model, more[id])) for id in more}
 
     def locate(self, asset: object) -> Location:
-        return locate(self.who, self.resources, asset, self.rows)
+        return self.rows.locate(self.index.model, asset, self._who)
 
     def allowed_assets(self, action: str, under: str | None) -> Iterator[str]:
         """Search down from this person's allow rules, so the cost follows their grants."""
         if under is not None and not isinstance(under, str):
             raise TypeError(f"under= is the name of an asset, not {brief(under)}.")
-        who, index = self.who, self.who.index
-        _, allows, denies, *_ = who.masks[action]
-        allows |= ADMIN_ALLOW
+        who = self.who
+        model, deciding = who.index.model, who.implications[action]
+        enough = deciding.owner_allowed_by | {ADMIN}
         top = ROOT if under is None else under
-        held = who.held(top)
-        if held is None:
+        if (held := who.held(top)) is None:
             return
-        if who.is_above_rules or held & allows:
+        if who.is_above_rules or held.allows & enough:
             starts = [top]
         else:
-            ruled = filter(index.model.in_tree, who.assets_carrying(allows))
-            starts = [name for name in ruled if top in index.model.ancestry(name)]
+            ruled = (
+                n for (_, allowed), each in who.carriers(enough).items() for n in each if allowed
+            )
+            starts = [name for name in ruled if model.in_tree(name) and top in model.ancestry(name)]
         seen: set[str] = set()
         pending = [self._answering_to_rows(top), iter(starts)]
         while pending:
@@ -107,13 +128,38 @@ class Checker:
                 seen.add(name)
                 if name != under and self.locate(ExactName(name)).outcome(who, action)[0] > 0:
                     yield name
-                if who.is_above_rules or not (who.held(name) or 0) & denies:
-                    pending.append(iter(index.children.get(name, ())))
+                held = who.held(name)
+                if who.is_above_rules or not (held and held.denies & deciding.denied_by):
+                    pending.append(iter(who.index.children.get(name, ())))
 
     def _answering_to_rows(self, top: str) -> Iterator[str]:
         """Yield the assets that a row may allow something on, where no stored rule does."""
         resources, model = self.resources, self.index.model
-        if resources.container_prefixes or any(r.allow for r in resources.by_class.values()):
+        if resources.container_prefixes or any(r.allows for r in resources.by_class.values()):
             for name in self.index.tree:
-                if resource_named(model, resources, name) and top in model.ancestry(name):
+                if resources.named(model, name) and top in model.ancestry(name):
                     yield name
+
+    def _teams_from_rows(self) -> frozenset[str]:
+        rows = self.rows
+        version, teams = rows.version(), rows.teams_of(self.user_id or "", self._answers)
+        self._rows_version = version
+        return teams
+
+    def _read_person(self) -> Principal:
+        more: list[Subject] = [*self._outside, *map(Team, self._teams)]
+        teams = [each.name for each in more if isinstance(each, Team)]
+        index, records = self.source._look_up(self.user_id, teams)
+        self.index = index
+        if more or self.given_groups:
+            self.given_groups = tuple(map(index.model.group, self.given_groups))
+            more = [*self.declarations.known(index.model, more), *self.given_groups]
+        return self.principal(index, self.user_id, records, more)
+
+    def principal(
+        self, index: Index, user_id: str | None, records: Users, more: Collection[Subject]
+    ) -> Principal:
+        who = Principal(index, user_id, records, more, answers=self._answers)
+        if who.teams:
+            who.team_exists = lambda who, team: self.rows.team_exists(who, team)
+        return who

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from typing import Final
+from typing import TYPE_CHECKING, Final, NamedTuple
 
-from .masks import ADMIN_ALLOW, ADMIN_RULES
-from .principal import Principal
+from ..model.names import ADMIN
 
-# Why a check came out as it did. Above zero is a yes. Plain integers keep the check fast.
+if TYPE_CHECKING:
+    from .principal import Principal
+
+# Why a check came out as it did. Above zero is a yes.
 SUPER_USER: Final = 3
 ALLOWED: Final = 2
 ADMINISTRATOR: Final = 1
@@ -16,34 +18,67 @@ DENIED: Final = -1
 UNKNOWN_ASSET: Final = -2
 NOT_OWNER: Final = -3
 OUT_OF_SCOPE: Final = -4
+FORBIDDEN: Final = -5
+
+# What a `Forbid` with no action names. No real action has a comma.
+EVERY_ACTION: Final = "every action,"
+
+_NONE: Final[frozenset[str]] = frozenset()
+
+
+class Held(NamedTuple):
+    """The actions that rules allow, deny and forbid to one person at one place.
+
+    `within` has those places on the way there that a limited identity is confined to.
+    """
+
+    allows: frozenset[str] = _NONE
+    denies: frozenset[str] = _NONE
+    forbids: frozenset[str] = _NONE
+    within: frozenset[str] = _NONE
+
+    def __or__(self, other: Held) -> Held:
+        if other is NOTHING or self is NOTHING:
+            return self if other is NOTHING else other
+        return Held(self[0] | other[0], self[1] | other[1], self[2] | other[2], self[3] | other[3])
+
+    def entering_private_row(self) -> Held:
+        return self._replace(allows=self.allows & {ADMIN})
+
+
+NOTHING: Final = Held()
 
 
 def decide(
-    who: Principal, action: str, held: int | None, owner: bool | None = None, as_twin: bool = False
+    who: Principal, action: str, held: Held | None, owner: bool | None = None, as_twin: bool = False
 ) -> int:
     """Decide one action.
 
-    `held` is the set of rules that this person holds on the asset and above it, or None for an
-    unknown asset. `owner` is None for anything but one of the app's objects. `as_twin` says that
-    this is the `.own` twin of the action that was asked for with `or_own`.
-
-    Whatever else this comes to read from `who`, `truth_tables.py` must tell people apart by.
+    `held` is None for an unknown asset. `owner` is None for anything but one of the app's objects.
+    `as_twin` says that this is the `.own` twin of the action that was asked for with `or_own`.
     """
-    mask = who.masks.known.get(action) or who.masks[action]
-    allows, owner_allows, denies, twin_denies, is_own = mask
-    if who.scope is not None and not who.scope.admits(action, held, owner, as_twin):
-        return UNKNOWN_ASSET if held is None else OUT_OF_SCOPE
-    if who.is_above_rules:
+    allowed_by, owner_allowed_by, denied_by, twin_denied_by, forbidden_by, is_own = (
+        who.implications[action]
+    )
+    if who.is_super_user:
         return SUPER_USER
     if held is None:
         return UNKNOWN_ASSET
-    if held & denies:
+    if who.scope is not None and not who.scope.admits(action, held, owner, as_twin):
+        return OUT_OF_SCOPE
+    allows, denies, forbids, _ = held
+    if forbids and not forbids.isdisjoint(forbidden_by):
+        return FORBIDDEN
+    if who.is_above_rules:
+        return SUPER_USER
+    if denies and not denies.isdisjoint(denied_by):
         return DENIED
     if is_own and owner is False:
         return NOT_OWNER
-    # The shift lays each deny over the allow of its own action, which then implies nothing.
-    if (found := held & (owner_allows if owner else allows)) and found & ~(held >> 1):
+    # An action that is denied implies nothing.
+    allows = allows - denies if denies else allows
+    if not allows.isdisjoint(owner_allowed_by if owner else allowed_by):
         return ALLOWED
-    if held & ADMIN_RULES == ADMIN_ALLOW and who.admin_implies_all:
-        return DENIED if held & twin_denies else ADMINISTRATOR
+    if ADMIN in allows and who.admin_implies_all:
+        return ADMINISTRATOR if denies.isdisjoint(twin_denied_by) else DENIED
     return UNSET

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from ..model import dates
 from ..model.errors import suggest
@@ -10,7 +10,9 @@ from ..model.names import ADMIN, OWN, ROOT, USER_PREFIX
 from ..model.records import BARE, Entry
 from ..model.verdict import Decision, Rule, effect_of
 from . import decision
-from .locations import Location, passes_levels
+from .clauses import AllowClause, AllowTeam, AllowUser, ForbidClause
+from .decision import EVERY_ACTION
+from .locations import Location
 from .principal import Principal
 
 # A refusal must stay quick for someone with thousands of ended entries.
@@ -21,20 +23,73 @@ def path_of(who: Principal, place: Location) -> tuple[str, ...]:
     return place.path(who.index.model)
 
 
+def steps(place: Location | None, path: tuple[str, ...]) -> Iterator[tuple[str, Location | None]]:
+    """Yield each name of a path with its row, if it has one whose allows count at `place`."""
+    chain = place.chain if place and place.resource and place.anchor else []
+    rows = {each.stored_name: each for each in chain}
+    yield from ((name, rows.get(name)) for name in path)
+    if None in rows:
+        yield rows[None].name, rows[None]
+
+
+def stopping(
+    who: Principal, place: Location | None, path: tuple[str, ...]
+) -> Callable[[Rule], str | None]:
+    """Return a function that names the private row at which a rule stops, if there is one."""
+    private = place.private_rows(who)[0].name if place and place.private_rows(who) else None
+    above = () if private is None else path[: path.index(private)] if private in path else path
+
+    def stopped_by(rule: Rule) -> str | None:
+        is_stopped = rule.effect == "allow" and rule.action != ADMIN and rule.asset in above
+        return private if is_stopped else None
+
+    return stopped_by
+
+
 def rules_along(
     who: Principal, path: tuple[str, ...], place: Location | None = None
 ) -> Iterator[Rule]:
-    """Yield the rules that name this person, from the top down. `place` adds its attributes'."""
-    links = {link.name: link for link in place.chain} if place and place.anchor else {}
-    for name in (*path, None):
-        if name is not None:
+    """Yield the rules that count for this person, from the top down. `place` adds its rows'."""
+    stopped_by = stopping(who, place, path)
+    return (rule for rule in _rules_met(who, path, place) if not stopped_by(rule))
+
+
+def rules_in_rows(who: Principal, row: Location) -> list[Rule]:
+    """List the allows that a row, or one related to it, gives this person."""
+    rules: list[Rule] = []
+    for clause in row.resource.allows if row.resource else ():
+        if (related := clause.matching_row(row, who)) is not None:
+            rules += rules_from(row, clause, clause.named_by(related) or "", related, who.user_id)
+    return rules
+
+
+def rules_from(
+    row: Location, clause: AllowClause, named: str, related: object, member: str | None = None
+) -> Iterator[Rule]:
+    """Spell out a clause for one that it names. A team's rule is its `member`'s, if given."""
+    team = named if isinstance(clause, AllowTeam) else None
+    user = named if isinstance(clause, AllowUser) else member if team else None
+    subject = named if user is None else USER_PREFIX + user
+    title = None
+    if clause.via is not None and row.rows is not None:
+        title = row.rows.adapter.title_of(related, clause.when.asked)
+    how = clause.subject, None, clause.via, title, str(clause.when) or None
+    for action in sorted(clause.actions):
+        yield Rule(row.name, subject, action, "allow", team, *how)
+
+
+def known_actions(who: Principal, place: Location) -> frozenset[str]:
+    """Name the actions that the policy mentions, or a class on the way."""
+    declared = (each.resource.actions for each in place.chain if each.resource)
+    return who.index.known_actions.union(*declared, [place.read] if place.read else ())
+
+
+def _rules_met(who: Principal, path: tuple[str, ...], place: Location | None) -> Iterator[Rule]:
+    for name, row in steps(place, path):
+        if row is None or row.has_own_rules:
             yield from _stored_rules(who, name)
-        if place is not None and name in links:
-            _, resource, row = links[name]
-            for action, attribute, id in resource.allowed_to(row):
-                if id == who.user_id:
-                    subject = USER_PREFIX + id
-                    yield Rule(name or place.name, subject, action, "allow", attribute=attribute)
+        if row is not None:
+            yield from rules_in_rows(who, row)
 
 
 def _stored_rules(who: Principal, name: str) -> Iterator[Rule]:
@@ -44,7 +99,9 @@ def _stored_rules(who: Principal, name: str) -> Iterator[Rule]:
         until = who.end_of_membership(group)
         yield Rule(name, group, action, effect_of(rules[group, action]), until=until)
     for team, record in who.teams.items():
-        for action in sorted(record.rules.get(name, ())):
+        for action in (
+            sorted(record.rules[name]) if name in record.rules and who.is_in(team) else ()
+        ):
             ends = record.until.get(Entry("asset", name, action)), who.end_of_team(team)
             yield Rule(name, subject, action, "allow", team=team, until=dates.earliest(*ends))
     for action, allowed in sorted(user.rules.get(name, {}).items()):
@@ -56,7 +113,7 @@ def rules_about(
     who: Principal, path: tuple[str, ...], action: str, place: Location | None = None
 ) -> Iterator[Rule]:
     """Yield those of `rules_along` that can bear on `action`."""
-    implies = who.masks.implies
+    implies = who.implications.implies
     for rule in rules_along(who, path, place):
         blocks = implies(action, rule.action) or implies(action.removesuffix(OWN), rule.action)
         if (
@@ -71,7 +128,9 @@ def explain(who: Principal, place: Location, action: str, or_own: bool = False) 
     outcome, decided = place.outcome(who, action, or_own)
     path = path_of(who, place)
     rule = _deciding_rule(who, outcome, decided, path, place)
-    if rule is not None:
+    if outcome == decision.FORBIDDEN:
+        rule, why = _forbidding(who, place, decided) or (None, _hiding(who, place))
+    elif rule is not None:
         why = _said(rule)
         if outcome == decision.SUPER_USER:
             why += ", which makes a super user"
@@ -111,8 +170,13 @@ def how_held(rule: Rule) -> str:
     said = ""
     if rule.team is not None:
         said += f" through the team {rule.team!r}"
-    if rule.attribute is not None:
+    if rule.via is not None:
+        named = f" as the {rule.attribute} of" if rule.attribute else " by"
+        said += f"{named} {rule.related}, in its {rule.via}"
+    elif rule.attribute is not None:
         said += f" as its {rule.attribute}"
+    if rule.condition is not None:
+        said += f", where {rule.condition}"
     return said if rule.until is None else f"{said} until {dates.text_of(rule.until)}"
 
 
@@ -122,7 +186,12 @@ def _nothing_allows(who: Principal, place: Location, action: str, or_own: bool) 
     for moment in who.last_moments(path_of(who, place))[:_MOST_ENDS_TRIED]:
         if place.outcome(who.at(moment), action, or_own)[0] > 0:
             return f"{why} Their access ended at {dates.text_of(moment + dates.TICK)}."
-    known = who.index.known_actions.union(*(link.resource.allow for link in place.chain))
+    path, enough = path_of(who, place), who.implications[action].allowed_by
+    stopped_by = stopping(who, place, path)
+    for rule in _rules_met(who, path, place) if place.private_rows(who) else ():
+        if rule.action in enough and (private := stopped_by(rule)):
+            return f"{why} {_said(rule)}, but that stops at {private!r}, which is private."
+    known = known_actions(who, place)
     if action not in known and action != ADMIN:
         why += f" No declaration or group's rule mentions it.{suggest(action, sorted(known))}"
     return why
@@ -132,7 +201,10 @@ def _deciding_rule(
     who: Principal, outcome: int, action: str, path: tuple[str, ...], place: Location
 ) -> Rule | None:
     """The highest deny, since lifting a lower one changes nothing; or the nearest allow."""
-    implies, is_owner = who.masks.implies, bool(place.is_owned_by(who)) or action.endswith(OWN)
+    implies, is_owner = (
+        who.implications.implies,
+        bool(place.is_owned_by(who)) or action.endswith(OWN),
+    )
     if outcome == decision.SUPER_USER:
         rules = list(rules_along(who, (ROOT,)))
     else:
@@ -157,6 +229,30 @@ def _deciding_rule(
     return None
 
 
+def _forbidding(who: Principal, place: Location, action: str) -> tuple[Rule, str] | None:
+    """Find the highest `Forbid` that refuses an action to this person."""
+    for row, clause in place.locks(who):
+        refused, held = clause.actions & who.implications[action].forbidden_by, row.gathered(who)
+        if refused and held and not clause.exempts(row, who, held):
+            rule = rule_of_lock(who, row, clause, action if action in refused else min(refused))
+            what = "Everything" if EVERY_ACTION in refused else repr(rule.action)
+            why = f"{what} is forbidden on {row.name!r}"
+            if rule.condition is not None:
+                why += f" while {rule.condition}"
+            if clause.unless:
+                needed = " or ".join(map(repr, sorted(clause.unless)))
+                why += f", except to who is allowed {needed} there, and {_person(who)} is not"
+            return rule, f"{why}."
+    return None
+
+
+def rule_of_lock(who: Principal, row: Location, clause: ForbidClause, action: str) -> Rule:
+    """A `Forbid` names everyone, which is the root group. Every action is spelt "*"."""
+    action = "*" if action == EVERY_ACTION else action
+    condition = str(clause.when) or None
+    return Rule(row.name, who.index.root_group, action, "forbid", condition=condition)
+
+
 def level_refusal(who: Principal, level: int | str) -> Decision:
     id = who.index.level_id(level)
     if who.is_confined and (id in who.levels or who.is_above_rules):
@@ -170,25 +266,30 @@ def level_refusal(who: Principal, level: int | str) -> Decision:
 def view_refusal(who: Principal, place: Location) -> Decision:
     if place.anchor is None:
         return Decision(False, f"Denied: {place.problem}", asset=str(place.name))
-    closed = place.closed_at(who)
-    chain = (place.inside or place).chain
-    link = next((each for each in chain if (each.name or place.name) == closed), None)
-    if closed is None:
-        reason = f"Denied: This identity is limited, and {place.name!r} is outside its place."
-    elif link is not None and passes_levels(who, link):
-        reason = (
-            f"Denied: {closed!r} is not published, and only who may "
-            f"{link.resource.drafts_for!r} there sees a draft."
-        )
+    if place.read is not None:
+        return explain(who, place, place.read)
+    if place.hidden_by(who) is None:
+        rule, why = None, f"This identity is limited, and {place.name!r} is outside its place."
     else:
-        level = who.index.model.assets.get(closed, BARE).level
-        if link is not None and who.passes_own_gate(closed):
-            level = link.resource.level_of(link.row)
-        if level is None:
-            reason = f"Denied: {closed!r} has no level, and its resource declares no default_level."
-        else:
-            reason = f"{level_refusal(who, level)} It is set on {closed!r}."
-    return Decision(False, reason, asset=str(place.name), path=path_of(who, place))
+        rule, why = _forbidding(who, place, EVERY_ACTION) or (None, _hiding(who, place))
+    return Decision(False, f"Denied: {why}", None, str(place.name), rule, path_of(who, place))
+
+
+def _hiding(who: Principal, place: Location) -> str:
+    """Say which level or draft hides a place."""
+    hider = place.hidden_by(who)
+    assert hider is not None
+    name, resource = hider.name, hider.resource
+    level = who.index.model.assets.get(name, BARE).level
+    if resource is not None and (who.is_above_rules or who.passes_own_gate(name)):
+        if resource.level and resource.level.applies(hider, who):
+            level = resource.level.level_of(hider.row)
+        elif resource.draft:
+            action = resource.draft.action
+            return f"{name!r} is not published, and only who may {action!r} there sees a draft."
+    if level is None:
+        return f"{name!r} has no level, and its resource declares no default_level."
+    return f"{level_refusal(who, level).reason.removeprefix('Denied: ')} It is set on {name!r}."
 
 
 def _person(who: Principal) -> str:

@@ -2,39 +2,57 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import warnings
+from collections.abc import Callable, Iterable
+from functools import wraps
+from typing import Any, TypeVar, cast
 
 from ..model import names
 from ..model.errors import AccessDenied, PolicyError, UsageError
 from ..model.names import ROOT, UserId, user_key
 from ..model.verdict import Decision
-from . import explanation, rank, shortcut
+from . import explanation, rank
 from .checker import Checker
-from .decision import decide
 from .principal import Principal
-from .truth_tables import tabulate
+
+MethodT = TypeVar("MethodT", bound=Callable[..., Any])
+
+
+def _warn_of_none(method: MethodT) -> MethodT:
+    """A look-up that found nothing gives None too, and must not lift a limit unnoticed."""
+
+    @wraps(method)
+    def warning(*arguments: Any, **keywords: Any) -> Any:
+        if keywords.get("under", arguments[2] if len(arguments) > 2 else ROOT) is None:
+            warnings.warn(
+                "limited_to(under=None) confines to no place. If None is a row that was not "
+                'found, pass its name instead, as in under=f"project.{id}". If you mean '
+                "everywhere, leave under= out.",
+                stacklevel=2,
+            )
+        return method(*arguments, **keywords)
+
+    return cast(MethodT, warning)
 
 
 class Identity:
     """One person against one version of the policy. Get one from a policy, a store or the app."""
 
-    __slots__ = ("_checker", "_resources", "_who")
+    __slots__ = ("_checker",)
 
     def __init__(self, checker: Checker) -> None:
         self._checker = checker
-        self._resources = checker.resources
-        self._who = checker.who
 
     def __repr__(self) -> str:
         return "<Identity of a guest>" if self.is_guest else f"<Identity of user {self.user_id!r}>"
 
     @property
     def user_id(self) -> str | None:
-        return self._who.user_id
+        return self._checker.user_id
 
     @property
     def is_guest(self) -> bool:
-        return self._who.user_id is None
+        return self._checker.user_id is None
 
     @property
     def is_super_user(self) -> bool:
@@ -48,13 +66,14 @@ class Identity:
     @property
     def teams(self) -> frozenset[str]:
         """The names of the teams that this person is in."""
-        return frozenset(self._who.teams)
+        return frozenset(filter(self._who.is_in, self._who.teams))
 
     @property
     def view_levels(self) -> frozenset[int]:
         """The ids of the levels that name this person or one of their groups."""
         return frozenset() if self._who.is_confined else self._who.levels
 
+    @_warn_of_none
     def limited_to(self, actions: str | Iterable[str], under: object = None) -> Identity:
         """Return this identity, confined to some actions and to an asset or object and below."""
         try:
@@ -72,23 +91,7 @@ class Identity:
 
         With `or_own`, the action's `.own` twin is enough for the object's owner.
         """
-        who, resources = self._who, self._resources
-        # Most checks are on an ordinary object or an asset of the tree, and need no Location.
-        if not isinstance(asset, str):
-            if (answer := shortcut.answer(self._checker, asset, action, or_own)) is not None:
-                return answer
-        elif (
-            not (or_own or (resources.prefixes and asset.startswith(resources.prefixes)))
-            and (node := who.index.nodes.get(asset) or who.index.node(asset))
-            and not (resources.container_prefixes and node.is_below(resources.container_prefixes))
-        ):
-            if table := who.truth_tables.get(action):
-                reads, ones, spares, answers = table
-                if not (who.own_bits & reads and who.personal_along(node)):
-                    return answers[((node.packed & who.packed_groups) + ones) & spares]
-            elif action not in who.truth_tables:
-                tabulate(who, action)
-            return decide(who, action, who.held_at(node)) > 0
+        who = self._checker.who
         return self._checker.locate(asset).outcome(who, action, or_own)[0] > 0
 
     def explain(self, action: str, asset: object = ROOT, *, or_own: bool = False) -> Decision:
@@ -102,12 +105,8 @@ class Identity:
         return (id in who.levels or who.is_above_rules) and not who.is_confined
 
     def can_view(self, asset: object) -> bool:
-        """Say whether no level and no draft hides an asset or object, on it or above it."""
-        who = self._who
-        if not (isinstance(asset, str) or who.is_above_rules or who.scope):
-            answer = shortcut.answer(self._checker, asset, shortcut.VIEW, False)
-            if answer is not None:
-                return answer
+        """Say whether nothing hides an asset or object, and any `read` action is allowed."""
+        who = self._checker.who
         return self._checker.locate(asset).is_viewable(who)
 
     def check(self, action: str, asset: object = ROOT, *, or_own: bool = False) -> None:
@@ -143,11 +142,9 @@ class Identity:
     def actions(self, asset: object = ROOT) -> frozenset[str]:
         """Return the actions allowed on an asset, of those that the policy mentions."""
         who, place = self._who, self._checker.locate(asset)
-        known = who.index.known_actions.union(
-            (action for action, _ in who.rule_kinds()),
-            *(link.resource.allow for link in place.chain),
-        )
-        return frozenset(action for action in known if place.outcome(who, action)[0] > 0)
+        held, known = place.held(who), explanation.known_actions(who, place)
+        candidates = known.union(who.personal_actions())
+        return frozenset(each for each in candidates if place.decided(who, held, each)[0] > 0)
 
     def can_manage_user(self, user_id: UserId) -> bool:
         """Say whether this person manages users, and that one does not outrank them."""
@@ -158,6 +155,10 @@ class Identity:
         if (user := self._manageable(user_id)) is None or user.is_super_user:
             return False
         return user.user_id != self.user_id or self._checker.source._would_forget_oneself(self)
+
+    @property
+    def _who(self) -> Principal:
+        return self._checker.who
 
     def _manageable(self, user_id: UserId) -> Principal | None:
         key = user_key(user_id)

@@ -1,97 +1,128 @@
 """One version of a policy, arranged for checks.
 
-Inheritance is worked out for an asset when it is first asked about. So the next version shares
-all that an edit did not touch, and memory grows with the policy and no faster. Where it is cheap,
-because the policy is packed, a load works it out for every asset at once.
+An asset's rules are arranged when it is first asked about. So the next version shares all that an
+edit did not touch, and memory grows with the policy and no faster.
 """
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
-from ..model import limits, names, soundness
+from ..model import limits, names, soundness, trees
 from ..model.errors import brief
 from ..model.layered import Layered, changed_keys
-from ..model.records import BARE, Asset, Model
-from .masks import Bits, Kind, Masks
-from .packing import Packing
+from ..model.records import BARE, Action, Asset, Model
+from .decision import EVERY_ACTION, NOTHING, Held
 
+# An action, and whether it is allowed.
+Kind = tuple[str, bool]
 # Sets of names, as mappings so that they can be layered.
 Names = Mapping[str, None]
 
-# An asset's table starts as a copy of its parent's, unless that names more groups than this.
 _MOST_COPIED = 64
 _MOST_MEMBERSHIPS = 10_000
+_MOST_ACTIONS_LISTED = 200_000
 
 
-class Node:
-    """An asset or a container, with each group's rules and all levels on it and above it.
+def held_from(kinds: Iterable[Kind]) -> Held:
+    allows: list[str] = []
+    denies: list[str] = []
+    for action, allowed in kinds:
+        (allows if allowed else denies).append(action)
+    return Held(frozenset(allows), frozenset(denies))
 
-    The rules are in `packed` if the policy has a `Packing`, and else in `tables`.
-    """
 
-    __slots__ = ("_not_below", "levels", "name", "packed", "parent", "tables")
-    packed: int
-    tables: tuple[dict[str, int], ...]
+class Deciding(NamedTuple):
+    """The actions whose rules decide one action."""
+
+    allowed_by: frozenset[str]
+    # For an owner, what a `.own` action implies counts too.
+    owner_allowed_by: frozenset[str]
+    denied_by: frozenset[str]
+    # For `X.own`, the denies of `X`.
+    twin_denied_by: frozenset[str]
+    forbidden_by: frozenset[str]
+    is_own: bool
+
+
+class Implications(dict[str, Deciding]):
+    """What follows from `implies`, worked out for an action when it is first asked about."""
+
+    def __init__(self, actions: Mapping[str, Action]) -> None:
+        self.declared = frozenset(trees.implied_first(actions))
+        self._implies = {name: action.implies for name, action in actions.items()}
+        self._implied_by: dict[str, list[str]] = {}
+        for name, action in actions.items():
+            for implied in action.implies:
+                self._implied_by.setdefault(implied, []).append(name)
+        self._listed = 0
+
+    def __missing__(self, action: str) -> Deciding:
+        if not isinstance(action, str):
+            raise TypeError(f"An action is a str, not {brief(action)}.")
+        down, up, twin = self._implies, self._implied_by, action.removesuffix(names.OWN)
+        is_own = twin != action
+        for_owner = _reached(action, lambda each: up.get(each, ()))
+        for_anyone = _reached(
+            action, lambda each: [a for a in up.get(each, ()) if not a.endswith(names.OWN)]
+        )
+        found = Deciding(
+            for_owner if is_own else for_anyone,
+            for_owner,
+            _reached(action, lambda each: down.get(each, ())),
+            _reached(twin, lambda each: down.get(each, ())) if is_own else frozenset(),
+            _reached(action, lambda a: (*down.get(a, ()), a.removesuffix(names.OWN), EVERY_ACTION)),
+            is_own,
+        )
+        # An action may come from a request, and a long chain would take quadratic memory.
+        self._listed += len(for_owner) + len(found.forbidden_by) + len(action)
+        if self._listed > _MOST_ACTIONS_LISTED:
+            self._listed = 0
+            self.clear()
+        self[action] = found
+        return found
+
+    def implies(self, action: str, other: str, *, for_owner: bool = True) -> bool:
+        deciding = self[other]
+        return action in (deciding.owner_allowed_by if for_owner else deciding.allowed_by)
+
+    def read_for(self, action: str) -> frozenset[str]:
+        """Name every action whose allow or deny `decide` looks at for this one."""
+        _, allowed_by, denied_by, twin_denied_by, *_ = self[action]
+        return allowed_by.union(denied_by, twin_denied_by, [names.ADMIN])
+
+
+def _reached(start: str, steps: Callable[[str], Iterable[str]]) -> frozenset[str]:
+    found, pending = {start}, [start]
+    for each in pending:
+        new = set(steps(each)) - found
+        found |= new
+        pending += new
+    return frozenset(found)
+
+
+class Membership(NamedTuple):
+    """What follows from being assigned some groups."""
+
+    groups: frozenset[str]
+    groups_with_rules: frozenset[str]
     levels: frozenset[int]
-
-    def __init__(self, name: str, parent: Node | None, index: Index) -> None:
-        self.name = name
-        self.parent = parent
-        self._not_below: tuple[str, ...] = ()
-        if parent is None:
-            self.packed, self.tables, self.levels = 0, (), frozenset()
-        else:
-            self.packed, self.tables, self.levels = parent.packed, parent.tables, parent.levels
-        _, _, level, rules = index.model.assets.get(name, BARE)
-        if level is not None and level not in self.levels:
-            self.levels |= {level}
-        if index.packing is not None:
-            for (group, action), allowed in rules.items():
-                self.packed |= index.packing.rule(group, (action, allowed))
-        elif rules:
-            tables = list(self.tables)
-            table = tables.pop().copy() if tables and len(tables[-1]) <= _MOST_COPIED else {}
-            for (group, action), allowed in rules.items():
-                table[group] = table.get(group, 0) | index.bits[action, allowed]
-            self.tables = (*tables, table)
-
-    def is_below(self, prefixes: tuple[str, ...]) -> bool:
-        """Say whether the name of an asset above starts with one of these. A no is remembered."""
-        if prefixes is not self._not_below:
-            node = self
-            while node.parent is not None:
-                if (node := node.parent).name.startswith(prefixes):
-                    return True
-            self._not_below = prefixes
-        return False
-
-    def rules_key(self) -> tuple[int, int]:
-        """Two nodes of one index with the same key have the same rules for every group."""
-        return self.packed, id(self.tables)
-
-
-# What follows from being assigned some groups: those and their ancestors, the ones among them
-# that have rules, these in packed form, their levels, and their rules on the root.
-Membership = tuple[frozenset[str], tuple[str, ...], int, frozenset[int], int]
+    at_root: Held
 
 
 class Index:
-    """`carriers` maps a group, then a rule's bit, to the assets that carry that rule."""
+    """`carriers` maps a group, then a kind of rule, to the assets that carry that rule."""
 
     _memberships: dict[frozenset[str], Membership]
 
     def __init__(self, model: Model) -> None:
-        self.bits = Bits()
         self.children: Mapping[str, Names] = {}
-        self.carriers: Mapping[str, Mapping[int, Names]] = {}
+        self.carriers: Mapping[str, Mapping[Kind, Names]] = {}
         self._rule_counts: Counter[Kind] = Counter()
         self._take_in(model, None)
-        if self.packing is not None:
-            self._add_every_node()
 
     def updated(self, model: Model) -> Index:
         """Return the index of a changed copy of the model. This one stays as it is."""
@@ -104,42 +135,47 @@ class Index:
         new._take_in(model, self.model)
         return new
 
-    def node(self, name: str) -> Node | None:
-        """Return an asset of the tree, or None for any other name."""
-        nodes = self.nodes
-        if name in nodes or not self.model.in_tree(name):
-            return nodes.get(name)
-        node, missing = None, []
-        for ancestor in self.model.ancestry(name):
-            if node := nodes.get(ancestor):
-                break
-            missing.append(ancestor)
-        for each in reversed(missing):
-            node = nodes[each] = Node(str(each), node, self)
-        return node
+    def rules_on(self, name: str) -> Mapping[str, Held]:
+        """Map each group to its rules on one asset or row, with nothing inherited."""
+        if (known := self._rules.get(name)) is not None:
+            return known
+        if (asset := self.model.assets.get(name)) is None:
+            return {}
+        kinds: dict[str, list[Kind]] = {}
+        for (group, action), allowed in asset.rules.items():
+            kinds.setdefault(group, []).append((action, allowed))
+        known = self._rules[name] = {group: held_from(each) for group, each in kinds.items()}
+        return known
 
-    def row_node(self, name: str) -> Node:
-        """Return what is stored under a row's name, with nothing inherited."""
-        return self.row_nodes.setdefault(name, Node(name, None, self))
+    def held_by(self, groups: frozenset[str], name: str) -> Held:
+        """Return the rules of some groups on one asset or row, with nothing inherited."""
+        held, rules = NOTHING, self.rules_on(name)
+        for group in rules.keys() & groups if rules else ():
+            held |= rules[group]
+        return held
+
+    def levels_along(self, name: str) -> frozenset[int]:
+        """Return the levels on an asset of the tree and above it."""
+        if (known := self._levels.get(name)) is None:
+            found = (self.model.assets[each].level for each in self.model.ancestry(name))
+            known = self._levels[name] = frozenset(each for each in found if each is not None)
+        return known
 
     def membership(self, assigned: frozenset[str]) -> Membership:
         if known := self._memberships.get(assigned):
             return known
-        groups: dict[str, None] = {}
+        groups: set[str] = set()
         for start in assigned:
             for group in self.model.lineage(start):
                 if group in groups:
                     break
-                groups[group] = None
-        with_rules = tuple(group for group in groups if group in self.carriers)
-        packed = 0 if self.packing is None else self.packing.of_groups(with_rules)
-        at_root = 0
-        for group in with_rules:
-            at_root |= self._root_rules.get(group, 0)
+                groups.add(group)
+        with_rules = frozenset(group for group in groups if group in self.carriers)
         levels = frozenset(id for group in groups for id in self._group_levels.get(group, ()))
         if len(self._memberships) >= _MOST_MEMBERSHIPS:
             self._memberships = {}
-        known = frozenset(groups), with_rules, packed, levels, at_root
+        at_root = self.held_by(with_rules, names.ROOT)
+        known = Membership(frozenset(groups), with_rules, levels, at_root)
         self._memberships[assigned] = known
         return known
 
@@ -162,7 +198,9 @@ class Index:
     def known_actions(self) -> frozenset[str]:
         """The actions that a declaration or a group's rule mentions."""
         granted = (name for action in self.model.actions.values() for name in action.grants)
-        return self.masks.declared.union(granted, (action for action, _ in self._rule_counts))
+        return self.implications.declared.union(
+            granted, (action for action, _ in self._rule_counts)
+        )
 
     @cached_property
     def tree(self) -> list[str]:
@@ -176,15 +214,19 @@ class Index:
 
     def _take_in(self, model: Model, old: Model | None) -> None:
         self.model: Model = model
-        self.nodes: dict[str, Node] = {}
-        self.row_nodes: dict[str, Node] = {}
+        root = None if old is None else self._rules.get(names.ROOT)
+        self._rules: dict[str, Mapping[str, Held]] = {}
+        # Every identity reads the root's rules, which may be many.
+        if old and root and old.assets[names.ROOT] is model.assets[names.ROOT]:
+            self._rules[names.ROOT] = root
+        self._levels: dict[str, frozenset[int]] = {}
         self._memberships = {}
         if root_group := soundness.check_groups(model, old):
             self.root_group: str = root_group
         self.guest_group = model.settings.guest_group or self.root_group
         self.default_group = model.settings.default_group or self.root_group
         if old is None or old.actions != model.actions:
-            self.masks = Masks(model.actions, self.bits)
+            self.implications = Implications(model.actions)
         if old is None or old.levels != model.levels:
             self._level_ids = {level.name: id for id, level in model.levels.items()}
             self._group_levels: dict[str, list[int]] = {}
@@ -194,29 +236,13 @@ class Index:
         changed = model.assets if old is None else changed_keys(old.assets, model.assets)
         self._list_assets({} if old is None else old.assets, changed)
         soundness.check_assets(model, old, changed, self.children, self.carriers)
-        actions = self.masks.declared.union(action for action, _ in self._rule_counts)
+        actions = self.implications.declared.union(action for action, _ in self._rule_counts)
         limits.check(len(actions), limits.ACTIONS, "actions")
-        if old is None or old.assets[names.ROOT] is not model.assets[names.ROOT]:
-            at_root: dict[str, int] = {}
-            for (group, action), allowed in model.assets[names.ROOT].rules.items():
-                at_root[group] = at_root.get(group, 0) | self.bits[action, allowed]
-            self._root_rules = at_root
-        fits = Packing.fits(self.carriers, self._rule_counts)
-        self.packing = Packing(self.carriers, self._rule_counts, self.bits) if fits else None
-
-    def _add_every_node(self) -> None:
-        pending = [self.nodes.setdefault(names.ROOT, Node(names.ROOT, None, self))]
-        for parent in pending:
-            for name in self.children.get(parent.name, ()):
-                node = self.nodes[name] = Node(name, parent, self)
-                pending.append(node)
-        for name in self.model.assets.keys() - self.nodes.keys():
-            self.row_node(name)
 
     def _list_assets(self, before: Mapping[str, Asset], changed: Collection[str]) -> None:
         children: dict[str, dict[str, bool]] = {}
-        carriers: dict[str, dict[int, dict[str, bool]]] = {}
-        counts, after, bits = self._rule_counts.copy(), self.model.assets, self.bits
+        carriers: dict[str, dict[Kind, dict[str, bool]]] = {}
+        counts, after = self._rule_counts.copy(), self.model.assets
         for name in changed:
             old, new = before.get(name, BARE), after.get(name, BARE)
             for asset, other, is_listed in ((old, new, False), (new, old, True)):
@@ -225,7 +251,7 @@ class Index:
                 for key, allowed in asset.rules.items():
                     if other.rules.get(key) is not allowed:
                         kind = key[1], allowed
-                        carriers.setdefault(key[0], {}).setdefault(bits[kind], {})[name] = is_listed
+                        carriers.setdefault(key[0], {}).setdefault(kind, {})[name] = is_listed
                         counts[kind] += 1 if is_listed else -1
         self._rule_counts = +counts
         self.children = _relisted(self.children, children)

@@ -1,30 +1,33 @@
-"""Where a name or an object stands, and what a person holds there."""
+"""Where a name or an object stands, and the fold that gathers what a person holds there."""
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..model.errors import UsageError
 from ..model.names import OWN
 from ..model.records import Model
-from .decision import decide
-from .principal import Principal
-from .resources import Resource
+from .decision import EVERY_ACTION, Held, decide
+
+if TYPE_CHECKING:
+    from .clauses import AllowClause, ForbidClause
+    from .principal import Principal
+    from .resources import Resource
+    from .rows import Rows
 
 
-class Link(NamedTuple):
-    """A row on the way up to the stored tree. One that has no key yet has no name."""
+class ExactName(str):
+    """A name that came from outside, and so never falls back to another asset."""
 
-    name: str | None
-    resource: Resource
-    row: object
+    __slots__ = ()
 
 
 class Location(NamedTuple):
-    """`anchor` is the asset of the tree whose rules apply; with none, `problem` says why.
+    """An asset of the policy, or one of the app's rows.
 
-    `chain` holds the object and then its containers. Their rules count on top of the anchor's.
-    `inside` is the container above a plain asset. Its rows can hide the asset, and allow nothing.
+    `anchor` is the asset of the tree where the rows on the way up end; with none, `problem` says
+    why. `parent` is the container, also of an asset that stands below a container's asset.
     """
 
     name: str
@@ -32,8 +35,106 @@ class Location(NamedTuple):
     problem: str = ""
     resource: Resource | None = None
     row: object = None
-    chain: tuple[Link, ...] = ()
-    inside: Location | None = None
+    parent: Location | None = None
+    # The name that its stored rules are under. A row that has no key yet has none.
+    stored_name: str | None = None
+    # The action that reading it takes.
+    read: str | None = None
+    rows: Rows | None = None
+    # A container keeps each person's results here, for all that it holds.
+    results: dict[Any, Any] | None = None
+    # For showing a group's rules: a `.own` action then counts as for an owner.
+    ignores_owner: bool = False
+
+    def gathered(self, who: Principal) -> Held | None:
+        """Gather this person's rules from the root down to here. None is an unknown asset."""
+        _, anchor, _, resource, _, parent, name, _, _, results, _ = self
+        if anchor is None:
+            return None
+        if resource is None:
+            return who.held(anchor) if parent is None else self._below_container(who)
+        if results and who in results:
+            known: Held = results[who]
+            return known
+        held = who.held(anchor) if parent is None else parent.gathered(who)
+        if held is None:
+            return None
+        if resource.private and resource.private.applies(self, who):
+            held = held.entering_private_row()
+        if name is not None:
+            held |= who.own(name)
+        for allow in resource.allows:
+            if allow.applies(self, who):
+                held |= allow.gives
+        for forbid in resource.forbids:
+            if forbid.applies(self, who) and not forbid.exempts(self, who, held):
+                held |= forbid.gives
+        if results is not None:
+            results[who] = held
+        return held
+
+    def hidden_by(self, who: Principal) -> Location | None:
+        """Return the highest asset or row whose level, draft or `Forbid` hides this."""
+        if self.anchor is None or who.is_super_user:
+            return None
+        if self.results and (who, "hidden") in self.results:
+            known: Location | None = self.results[who, "hidden"]
+            return known
+        hider = self.parent.hidden_by(who) if self.parent else None
+        if hider is None and not (self.resource and self.parent):
+            hider = _closed_asset(who, self.anchor)
+        if hider is None and self.resource and self._hides_itself(who, self.resource):
+            # Not `self`, which would keep a container and its rows alive in a circle.
+            hider = self._replace(results=None)
+        if self.results is not None:
+            self.results[who, "hidden"] = hider
+        return hider
+
+    def held(self, who: Principal) -> Held | None:
+        """Return all that `decide` needs. What hides a row forbids the action of reading it."""
+        held = self.gathered(who)
+        if self.read is None or held is None or self.hidden_by(who) is None:
+            return held
+        return held | Held(forbids=frozenset([self.read]))
+
+    def outcome(self, who: Principal, action: str, or_own: bool = False) -> tuple[int, str]:
+        """Return the decision, and the action that it was made on."""
+        if or_own:
+            if self.resource is None:
+                raise UsageError(f"or_own=True needs a declared object, and {self.name!r} is none.")
+            self.resource.require_owner()
+        return self.decided(who, self.held(who), action, or_own)
+
+    def decided(
+        self, who: Principal, held: Held | None, action: str, or_own: bool = False
+    ) -> tuple[int, str]:
+        owner = self.is_owned_by(who)
+        outcome = decide(who, action, held, owner)
+        if or_own and outcome <= 0 and (own := decide(who, action + OWN, held, owner, True)) > 0:
+            return own, action + OWN
+        return outcome, action
+
+    def is_viewable(self, who: Principal) -> bool:
+        if self.read is not None:
+            return self.outcome(who, self.read)[0] > 0
+        if who.is_super_user or self.anchor is None:
+            return who.is_super_user
+        if who.scope is not None and not who.scope.contains(self.gathered(who)):
+            return False
+        return self.hidden_by(who) is None
+
+    def is_owned_by(self, who: Principal) -> bool | None:
+        resource = self.resource
+        if resource is None or self.ignores_owner:
+            return None
+        if resource.owner is None or self.row is None:
+            return False
+        return resource.owner_of(self.row) == (who.user_id or False)
+
+    def related(self, clause: AllowClause, who: Principal | None) -> Iterable[object]:
+        """Return the rows that a clause reaches through `via`: those about one person, or all."""
+        assert self.rows is not None
+        return self.rows.related(self, clause, who)
 
     @property
     def is_missing_object(self) -> bool:
@@ -41,96 +142,75 @@ class Location(NamedTuple):
 
     @property
     def has_own_rules(self) -> bool:
-        return bool(self.chain) and self.chain[0].name is not None
+        return self.stored_name is not None
+
+    @property
+    def chain(self) -> list[Location]:
+        """The rows from here upwards: the object itself, if it is one, and its containers."""
+        found, place = [], self if self.row is not None else self.parent
+        while place is not None:
+            found.append(place)
+            place = place.parent
+        return found
 
     def path(self, model: Model) -> tuple[str, ...]:
+        """Name the assets and the rows from the root down to here."""
         if self.anchor is None:
             return ()
-        rows = (link.name for link in self.chain if link.name is not None)
-        return (*rows, *model.ancestry(self.anchor))[::-1]
+        rows = [each.stored_name for each in self.chain] if self.resource else []
+        return (*filter(None, rows), *model.ancestry(self.anchor))[::-1]
 
-    def held(self, who: Principal) -> int | None:
-        if self.anchor is None or (held := who.held(self.anchor)) is None:
-            return None
-        for name, resource, row in self.chain:
-            if name is not None:
-                held |= who.own(name)
-            for action, attribute in resource.allows:
-                if resource.user_in(row, attribute) == (who.user_id or False):
-                    held |= who.index.bits[action, True]
-        return held
+    def private_rows(self, who: Principal) -> list[Location]:
+        """List the rows, from here upwards, at which allows from above stop."""
+        return [
+            each
+            for each in self.chain
+            if each.resource and each.resource.private and each.resource.private.applies(each, who)
+        ]
 
-    def outcome(self, who: Principal, action: str, or_own: bool = False) -> tuple[int, str]:
-        """Return the decision, and the action that it was made on."""
-        resource = self.resource
-        if or_own:
-            if resource is None:
-                raise UsageError(f"or_own=True needs a declared object, and {self.name!r} is none.")
-            resource.require_owner()
-        owner = self.is_owned_by(who)
-        held = self.held(who)
-        outcome = decide(who, action, held, owner)
-        if or_own and outcome <= 0 and (own := decide(who, action + OWN, held, owner, True)) > 0:
-            return own, action + OWN
-        return outcome, action
+    def locks(self, who: Principal) -> Iterator[tuple[Location, ForbidClause]]:
+        """Yield each `Forbid` whose condition holds, from the top down, whoever is exempt."""
+        for each in reversed(self.chain):
+            for clause in each.resource.forbids if each.resource else ():
+                if clause.applies(each, who):
+                    yield each, clause
 
-    def is_owned_by(self, who: Principal) -> bool | None:
-        if self.resource is None:
-            return None
-        return self.row is not None and self.resource.is_owned(self.row, who.user_id)
+    def anchored_at(self, anchor: str) -> Location:
+        """Return this as it would be if its rows led to another asset."""
+        parent = self.parent and self.parent.anchored_at(anchor)
+        return self._replace(anchor=anchor, parent=parent, results=None)
 
-    def is_viewable(self, who: Principal) -> bool:
-        if who.is_super_user:
+    def _hides_itself(self, who: Principal, resource: Resource) -> bool:
+        name = self.stored_name
+        if not (name is None or who.is_above_rules or who.passes_own_gate(name)):
             return True
-        if self.anchor is None or not (who.is_above_rules or who.passes_gates(self.anchor)):
-            return False
-        if who.scope is not None and not who.scope.contains(self.held(who)):
-            return False
-        return (self.inside or self).has_open_rows(who)
+        if (
+            resource.may_forbid_all
+            and (held := self.gathered(who))
+            and EVERY_ACTION in held.forbids
+        ):
+            return True
+        return any(clause.applies(self, who) for clause in resource.hiders)
 
-    def has_open_rows(self, who: Principal) -> bool:
-        for depth, link in enumerate(self.chain):
-            if not passes_levels(who, link):
-                return False
-            if link.resource.published is not None and self.is_hidden_draft(who, depth):
-                return False
-        return True
-
-    def closed_at(self, who: Principal) -> str | None:
-        """Name the highest asset or row whose level, or whose being a draft, hides this."""
-        if self.anchor is None or who.is_super_user:
+    def _below_container(self, who: Principal) -> Held | None:
+        """The rows above a plain asset can take rights away there, and allow nothing."""
+        assert self.anchor is not None
+        assert self.parent is not None
+        held, above = who.held(self.anchor), self.parent.gathered(who)
+        if held is None or above is None:
             return None
-        if self.inside is not None and (closed := self.inside.closed_at(who)):
-            return closed
-        for name in () if who.is_above_rules else [*who.index.model.ancestry(self.anchor)][::-1]:
-            if not who.passes_own_gate(name):
-                return name
-        for depth, link in reversed([*enumerate(self.chain)]):
-            if not passes_levels(who, link) or self.is_hidden_draft(who, depth):
-                return link.name or self.name
+        for private in self.private_rows(who)[:1]:
+            path = self.path(who.index.model)
+            held = held.entering_private_row()
+            for name in path[path.index(private.name) :]:
+                held |= who.own(name)
+        return held | Held(forbids=above.forbids)
+
+
+def _closed_asset(who: Principal, name: str) -> Location | None:
+    if who.is_above_rules or who.passes_gates(name):
         return None
-
-    def is_hidden_draft(self, who: Principal, depth: int) -> bool:
-        _, resource, row = self.chain[depth]
-        if resource.is_published(row):
-            return False
-        return self.up(depth).outcome(who, resource.drafts_for, resource.owner is not None)[0] <= 0
-
-    def up(self, depth: int) -> Location:
-        """Return the location of a row on the way."""
-        name, resource, row = self.chain[depth]
-        chain = self.chain[depth:]
-        return Location(name or self.name, self.anchor, self.problem, resource, row, chain)
-
-
-def passes_levels(who: Principal, link: Link) -> bool:
-    """Say whether the level stored for a row, and the one in its own column, are open."""
-    name, resource, row = link
-    if who.is_above_rules:
-        return True
-    if name is not None and not who.passes_own_gate(name):
-        return False
-    if resource.level is None:
-        return True
-    level = resource.level_of(row)
-    return level is not None and who.index.level_id(level) in who.levels
+    model = who.index.model
+    above = [*model.ancestry(name)] if model.in_tree(name) else []
+    closed = next((each for each in reversed(above) if not who.passes_own_gate(each)), name)
+    return Location(closed, closed)

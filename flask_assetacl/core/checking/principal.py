@@ -1,21 +1,42 @@
-"""What the decision needs to know about the person asking."""
+"""The person who asks, and the stored rules that name them."""
 
 from __future__ import annotations
 
 import copy
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Container, Iterator
 from datetime import datetime
+from typing import Any, NamedTuple
 
 from ..model import dates
-from ..model.limits import NAME_LENGTH
-from ..model.names import ROOT
-from ..model.records import NO_USERS, NOBODY, Entry, Subject, Team, User, Users
-from .index import Index, Node
-from .masks import ADMIN_ALLOW, ADMIN_RULES, Kind
-from .packing import TruthTables
-from .scope import Scope
+from ..model.names import ADMIN, OWN, ROOT
+from ..model.records import NO_USERS, NOBODY, Entry, Subject, Team, Users
+from .conditions import Answers
+from .decision import NOTHING, Held
+from .index import Implications, Index, Kind, held_from
 
-_NO_TEAMS: Mapping[str, User] = {}
+
+class Scope(NamedTuple):
+    """What a limited identity is confined to. It only ever refuses.
+
+    Each call of `limited_to` adds a list of actions and perhaps a place, and all must hold.
+    """
+
+    implications: Implications
+    lists: tuple[frozenset[str], ...]
+    places: tuple[str, ...]
+
+    def contains(self, held: Held | None) -> bool:
+        return held is not None and held.within.issuperset(self.places)
+
+    def admits(self, action: str, held: Held, owner: bool | None, as_twin: bool) -> bool:
+        if not self.contains(held) or (owner is False and action.endswith(OWN)):
+            return False
+        asked = (action, action.removesuffix(OWN)) if as_twin else (action,)
+        implies = self.implications.implies
+        return all(
+            any(implies(each, one, for_owner=bool(owner)) for each in listed for one in asked)
+            for listed in self.lists
+        )
 
 
 class Principal:
@@ -23,32 +44,10 @@ class Principal:
 
     `user` and `teams` are their records without the entries that have ended. `is_above_rules`
     stays true for a super user with a `scope`, whom the rest of the package treats as no such.
-    `own_bits` has every kind of rule in `own_tables`.
     """
 
-    __slots__ = (
-        "admin_implies_all",
-        "all_groups",
-        "assigned",
-        "index",
-        "is_above_rules",
-        "is_super_user",
-        "levels",
-        "masks",
-        "more",
-        "number",
-        "own_bits",
-        "own_tables",
-        "packed_groups",
-        "records",
-        "ruled_groups",
-        "scope",
-        "stored",
-        "teams",
-        "truth_tables",
-        "user",
-        "user_id",
-    )
+    scope: Scope | None = None
+    _unlimited: Principal | None = None
 
     def __init__(
         self,
@@ -57,13 +56,19 @@ class Principal:
         records: Users = NO_USERS,
         more: Collection[Subject] = (),
         moment: datetime | None = None,
+        team_exists: Callable[[Principal, str], bool] | None = None,
+        answers: Answers | None = None,
     ) -> None:
         """`records` holds the user's and their teams'. `more` are groups and teams not stored."""
         self.index = index
+        self.implications = index.implications
         self.user_id = user_id
-        self.number: int | None = None
         self.records = records
         self.more = more
+        self.team_exists = team_exists
+        self.answers = Answers() if answers is None else answers
+        # Room for what other modules work out from this person alone.
+        self.derived: dict[Any, Any] = {}
         user = self.stored = NOBODY if user_id is None else records.get(user_id, NOBODY)
         if user.until:
             user = user.at(moment := moment or dates.now())
@@ -75,32 +80,21 @@ class Principal:
         if user_id is None:
             assigned |= {index.guest_group}
         self.assigned = assigned = assigned or frozenset((index.default_group,))
-        membership = index.membership(assigned)
-        self.all_groups, self.ruled_groups, self.packed_groups, levels, at_root = membership
+        self.all_groups, self._ruled_groups, levels, at_root = index.membership(assigned)
+        self._inherited = {ROOT: at_root}
         self.levels = levels | user.levels if user.levels else levels
-        self.masks = index.masks
-        self.scope: Scope | None = None
         self.admin_implies_all = user_id is not None and index.model.settings.admin_implies_all
-        self.own_tables: tuple[dict[str, dict[str, bool]], ...] = ()
-        self.own_bits = 0
-        self.teams = _NO_TEAMS
-        if user.rules:
-            self._hold(user)
-            at_root |= self.personal(ROOT)
-        # Before the teams are taken in: none makes a super user.
-        self.is_super_user = user_id is not None and at_root & ADMIN_RULES == ADMIN_ALLOW
+        # No team makes a super user.
+        if ROOT in user.rules:
+            at_root |= held_from(user.rules[ROOT].items())
+        self.is_super_user = user_id is not None and ADMIN in at_root.allows - at_root.denies
         self.is_above_rules = self.is_super_user
-        if index.packing is None or self.is_super_user:
-            self.truth_tables: TruthTables = {}
-        else:
-            self.truth_tables = index.packing.truth_tables[self.admin_implies_all]
-        if teams:
-            found = self.teams = {name: records.get(Team(name), NOBODY) for name in sorted(teams)}
-            for name, team in found.items():
-                if team.until:
-                    team = found[name] = team.at(moment := moment or dates.now())
-                if team.rules:
-                    self._hold(team)
+        self.teams = {name: records.get(Team(name), NOBODY) for name in sorted(teams)}
+        for name, team in self.teams.items():
+            if team.until:
+                self.teams[name] = team.at(moment := moment or dates.now())
+        self._ruled_teams = [(name, team.rules) for name, team in self.teams.items() if team.rules]
+        self._is_named = bool(user.rules or self._ruled_teams)
 
     @classmethod
     def of_group(cls, index: Index, group: str) -> Principal:
@@ -109,10 +103,8 @@ class Principal:
 
     def at(self, moment: datetime) -> Principal:
         """Return this person as they will be then, if no edit is made meanwhile."""
-        who = Principal(self.index, self.user_id, self.records, self.more, moment)
-        if self.scope is not None:
-            who._confine(self.scope)
-        return who
+        given = self.records, self.more, moment, self.team_exists, self.answers
+        return Principal(self.index, self.user_id, *given).within(self.scope)
 
     def ends(self) -> list[datetime]:
         """List the moments still to come at which something of theirs ends."""
@@ -147,85 +139,50 @@ class Principal:
         return None if Team(name) in self.more else self.user.until.get(Entry("team", name))
 
     def limited_to(self, actions: frozenset[str], under: str | None) -> Principal:
-        lists, places = (self.scope.lists, self.scope.places) if self.scope else ((), ())
-        limited = copy.copy(self)
-        if under is not None:
+        _, lists, places = self.scope or (None, (), ())
+        if under is not None and under not in places:
             places = (*places, under)
-        limited._confine(Scope(self.index, (*lists, actions), places))
+        return self.within(Scope(self.implications, (*lists, actions), places))
+
+    def within(self, scope: Scope | None) -> Principal:
+        if scope is None:
+            return self
+        limited = copy.copy(self)
+        limited.scope = scope._replace(implications=self.implications)
+        limited._unlimited = self.unlimited
+        limited.is_super_user = False
+        limited._is_named = True
         return limited
+
+    @property
+    def unlimited(self) -> Principal:
+        return self._unlimited or self
 
     @property
     def is_confined(self) -> bool:
         """A level by itself is at no place, so someone who is limited to a place holds none."""
         return self.scope is not None and bool(self.scope.places)
 
-    def id_as_number(self) -> int | None:
-        """Return the integer that is spelt as this user's id, if any, and keep it in `number`."""
-        id = self.user_id or ""
-        if id.removeprefix("-").isdecimal() and len(id) <= NAME_LENGTH and f"{int(id)}" == id:
-            self.number = int(id)
-        return self.number
-
     def groups(self) -> frozenset[str]:
         return self.all_groups
 
-    def held(self, name: str) -> int | None:
-        """Return this person's rules on an asset of the tree and above it."""
-        node = self.index.nodes.get(name) or self.index.node(name)
-        return None if node is None else self.held_at(node)
+    def is_in(self, team: str) -> bool:
+        """A team whose row is gone, or in the trash, has no members."""
+        return team in self.teams and (self.team_exists is None or self.team_exists(self, team))
 
-    def held_at(self, node: Node) -> int:
-        if (packing := self.index.packing) is not None:
-            carried = ((node.packed & self.packed_groups) + packing.ones) & packing.spares
-            try:
-                held = packing.unpacked[carried]
-            except KeyError:
-                held = packing.unpack(carried)
-        else:
-            held = 0
-            for table in node.tables:
-                for group in self.ruled_groups:
-                    if group in table:
-                        held |= table[group]
-        return held | self.personal_along(node) if self.own_tables else held
-
-    def personal_along(self, node: Node) -> int:
-        held = 0
-        for rules in self.own_tables:
-            above: Node | None = node
-            while above is not None:
-                if above.name in rules:
-                    held |= self.bits_of(rules[above.name].items())
-                above = above.parent
+    def held(self, name: str) -> Held | None:
+        """Return this person's stored rules on an asset of the tree and above it."""
+        held = self._inherited.get(name) or self._inherit(name)
+        if held is not None and self._is_named:
+            for above in self.index.model.ancestry(name):
+                held |= self._personal(above)
         return held
 
-    def has_rule_along(self, name: str, node: Node) -> bool:
-        """Say whether a rule names this person or a team of theirs, on a row or from `node` up."""
-        for rules in self.own_tables:
-            if name in rules:
-                return True
-            above: Node | None = node
-            while above is not None:
-                if above.name in rules:
-                    return True
-                above = above.parent
-        return False
-
-    def own(self, name: str) -> int:
-        """Return this person's rules on one asset or row, with nothing inherited."""
-        held = self.personal(name) if self.own_tables else 0
-        if (asset := self.index.model.assets.get(name)) is not None:
-            for (group, action), allowed in asset.rules.items():
-                if group in self.all_groups:
-                    held |= self.index.bits[action, allowed]
-        return held
-
-    def personal(self, name: str) -> int:
-        held = 0
-        for rules in self.own_tables:
-            if name in rules:
-                for kind in rules[name].items():
-                    held |= self.index.bits[kind]
+    def own(self, name: str) -> Held:
+        """Return this person's stored rules on one asset or row, with nothing inherited."""
+        held = self._personal(name) if self._is_named else NOTHING
+        if name in self.index.model.assets:
+            return held | self.index.held_by(self._ruled_groups, name)
         return held
 
     def holds_level(self, level: int | None) -> bool:
@@ -233,57 +190,51 @@ class Principal:
 
     def passes_gates(self, name: str) -> bool:
         """Say whether this person holds every level on an asset of the tree and above it."""
-        node = self.index.nodes.get(name) or self.index.node(name)
-        return node is not None and node.levels <= self.levels
+        return self.index.model.in_tree(name) and self.index.levels_along(name) <= self.levels
 
     def passes_own_gate(self, name: str) -> bool:
         asset = self.index.model.assets.get(name)
         return asset is None or asset.level is None or asset.level in self.levels
 
-    def rules_read_for(self, action: str) -> int:
-        """Return every rule that `decide` looks at for this action."""
-        _, allows, denies, twin_denies, _ = self.masks[action]
-        needs = self.scope.needs if self.scope else 0
-        return allows | allows << 1 | denies | twin_denies | ADMIN_RULES | needs
-
-    def assets_carrying(self, rules: int) -> dict[str, int]:
-        """Map each asset or row that itself carries some of `rules` for this person, to those."""
-        found: dict[str, int] = {}
-        last, own = None, 0
-        for table in self.own_tables if self.own_bits & rules else ():
-            for name, there in table.items():
-                # Someone's shares are mostly alike.
-                if there != last:
-                    last, own = there, self.bits_of(there.items()) & rules
-                if own:
-                    found[name] = found.get(name, 0) | own
-        for group in self.ruled_groups:
-            for bit, assets in self.index.carriers[group].items():
-                for name in assets if bit & rules else ():
-                    found[name] = found.get(name, 0) | bit
+    def carriers(self, actions: Container[str] | None = None) -> dict[Kind, list[str]]:
+        """List the assets and rows with a rule for this person, by kind: all, or for `actions`."""
+        found: dict[Kind, list[str]] = {}
+        for team, record in ((None, self.user), *self.teams.items()):
+            kinds = [kind for kind in record.rule_kinds() if actions is None or kind[0] in actions]
+            for action, allowed in kinds if kinds and (team is None or self.is_in(team)) else ():
+                named = [n for n, rules in record.rules.items() if rules.get(action) is allowed]
+                found.setdefault((action, allowed), []).extend(named)
+        for group in self._ruled_groups:
+            for kind, assets in self.index.carriers[group].items():
+                if actions is None or kind[0] in actions:
+                    found.setdefault(kind, []).extend(assets)
         return found
 
-    def rule_kinds(self) -> frozenset[Kind]:
-        """Return the (action, allowed) pairs in the records of this person and their teams."""
-        return frozenset().union(*(each.rule_kinds() for each in (self.user, *self.teams.values())))
+    def personal_actions(self) -> Iterator[str]:
+        """Yield the actions in the records of this person and their teams."""
+        for record in (self.user, *self.teams.values()):
+            yield from (action for action, _ in record.rule_kinds())
 
-    def spelled_out(self, held: int) -> frozenset[Kind]:
-        return frozenset(self.index.bits.kinds_in(held))
-
-    def bits_of(self, kinds: Iterable[Kind]) -> int:
-        held = 0
-        for kind in kinds:
-            held |= self.index.bits[kind]
+    def _inherit(self, name: str) -> Held | None:
+        """Work out the groups' rules down to an asset, from the nearest one that is known."""
+        known, missing = self._inherited, []
+        if not self.index.model.in_tree(name):
+            return None
+        for above in self.index.model.ancestry(name):
+            if above in known:
+                break
+            missing.append(above)
+        held = known[above]
+        for each in reversed(missing):
+            held = known[each] = held | self.index.held_by(self._ruled_groups, each)
         return held
 
-    def _confine(self, scope: Scope) -> None:
-        self.scope = scope
-        self.own_tables += (scope.marks,)
-        self.own_bits |= scope.needs
-        self.is_super_user = False
-        self.truth_tables = {}
-
-    def _hold(self, record: User) -> None:
-        self.own_tables += (record.rules,)
-        # Numbered now, so that no mask is asked for before it has their bits.
-        self.own_bits |= self.bits_of(record.rule_kinds())
+    def _personal(self, name: str) -> Held:
+        rules = self.user.rules.get(name)
+        held = held_from(rules.items()) if rules else NOTHING
+        for team, shared in self._ruled_teams:
+            if name in shared and self.is_in(team):
+                held |= held_from(shared[name].items())
+        if self.scope is not None and name in self.scope.places:
+            held |= Held(within=frozenset([name]))
+        return held

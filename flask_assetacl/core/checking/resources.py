@@ -1,32 +1,41 @@
-"""One of the app's own classes, and how its objects are named, placed and loaded."""
+"""One of the app's own classes: how its objects are named and placed, and what they say."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..model.errors import UsageError
-from ..model.names import ROOT
+from ..model.names import CREATE, DELETE, ROOT
+from ..model.records import Model
 from . import arguments
-from .column_types import key_type_of, refuses
-from .keys import KEY_TYPES, parse_key, plain, text_of
-from .unflushed import as_flushed
+from .clauses import (
+    AllowClause,
+    AllowUser,
+    Clause,
+    DraftClause,
+    ForbidClause,
+    LevelClause,
+    MembersClause,
+    PrivateClause,
+    clause_of,
+    user_in,
+)
+from .decision import EVERY_ACTION
+from .keys import KEY_TYPES, join_key, parse_key, plain, split_key, text_of
 
-
-def _overflows(key: object) -> bool:
-    """Drivers raise on an integer past 64 signed bits, where "no such row" is the answer."""
-    return isinstance(key, int) and key >= 2**63
-
-
-def is_mapped(cls: type) -> bool:
-    return hasattr(cls, "_sa_class_manager")
+if TYPE_CHECKING:
+    from .rows import Adapter
 
 
 class Resource:
+    """What `acl.resource` was told about a class. `read` is only its own; it may inherit one."""
+
     def __init__(
         self,
         cls: type,
+        adapter: type[Adapter],
         *,
         name: str,
         parent: str | Iterable[str] = ROOT,
@@ -41,73 +50,107 @@ class Resource:
         allow: Mapping[str, str | Iterable[str]] | None = None,
         published: str | None = None,
         drafts_for: str | None = None,
+        rules: Sequence[object] | None = None,
+        private: object = None,
+        read: str | None = None,
+        create: str | None = None,
+        update: str | None = None,
+        delete: str | None = None,
+        fields: Mapping[str, str] | None = None,
     ) -> None:
         self.cls = arguments.declared_class(cls)
-        self.prefix, self.key = arguments.prefix_and_key(cls, name)
+        self.adapter = adapter
+        self.prefix, self.keys = arguments.prefix_and_keys(cls, name)
         self.parents = arguments.parents(cls, parent)
         self.default_parent = arguments.default_parent(default_parent)
         self.owner = arguments.optional_attribute(cls, "owner", owner)
-        self.level = arguments.optional_attribute(cls, "level", level)
-        self.default_level = arguments.default_level(plain(default_level), level)
-        self.published = arguments.optional_attribute(cls, "published", published)
-        self.drafts_for = arguments.drafts_for(drafts_for, published)
-        self.allow = arguments.allow(cls, allow)
         self.container = arguments.flag("container", container)
         self.team = arguments.flag("team", team)
-        arguments.check_load(load, is_container=container)
+        self.read = arguments.optional_action("read", read)
+        self.create = arguments.optional_action("create", create) or CREATE
+        self.update = arguments.optional_action("update", update) or "core.edit"
+        self.delete = arguments.optional_action("delete", delete) or DELETE
+        self.fields = arguments.fields(cls, fields)
+        arguments.check_load(load)
+        self.load = load
         if key_type not in (None, *KEY_TYPES):
             raise UsageError(f"key_type is int, str or uuid.UUID, not {key_type!r}.")
-        self.allows = tuple((action, a) for action, each in self.allow.items() for a in each)
+        if len(self.keys) > 1 and (container or key_type):
+            raise UsageError(
+                f"{cls.__name__} has a key of several columns, so it can have neither "
+                "container=True nor key_type=. Name it by one unique column."
+            )
+        self._declared_key_type = key_type
+
+        self.level = self._level(level, default_level)
+        self.draft = self._draft(published, drafts_for)
+        self.private = None if private is None else self._private(private)
+        declared = (clause_of(cls, rule) for rule in arguments.rules(cls, rules))
+        listed = (self.private, *self._allow(allow), *declared, self.level, self.draft)
+        self.clauses: tuple[Clause, ...] = tuple(filter(None, listed))
+        self.allows = [c for c in self.clauses if isinstance(c, AllowClause) and c.actions]
+        self.members = [c for c in self.clauses if isinstance(c, MembersClause)]
+        self.forbids = [c for c in self.clauses if isinstance(c, ForbidClause)]
+        self.hiders = [c for c in self.clauses if c.effect == "hide"]
+        self.may_forbid_all = any(EVERY_ACTION in clause.actions for clause in self.forbids)
+        self.has_rules = not all(clause.is_shorthand for clause in self.clauses)
+        self._check_clauses()
+
         # A template as its field, if it has one, with the text before and after it.
         self.parent_parts = [
             (t.fields[0], *t.literals) if t.fields else (None, t.literals[0], "")
             for t in self.parents
         ]
-        fields = (field for template in self.parents for field in template.fields)
-        read = (*fields, owner, level, published, *(attribute for _, attribute in self.allows))
+        placing = (field for template in self.parents for field in template.fields)
+        read_there = (*placing, owner, *(a for clause in self.clauses for a in clause.attributes))
         # What a check reads from a row, besides its key.
-        self.attributes: tuple[str, ...] = tuple(dict.fromkeys(filter(None, read)))
-        self._is_mapped: dict[type, bool] = {}
-        self._load = load
-        self.can_load = load is not None
-        self._declared_key_type = key_type
+        self.attributes: tuple[str, ...] = tuple(dict.fromkeys(filter(None, read_there)))
+        adapter.check_declaration(self)
 
     @cached_property
-    def key_type(self) -> type | None:
+    def key_types(self) -> tuple[type | None, ...]:
         """As declared; else from a mapped column or an annotation; else unknown."""
-        if self._declared_key_type is not None:
-            return self._declared_key_type
-        if mapped := key_type_of(self._key_column_type):
-            return mapped
-        for base in self.cls.__mro__:
-            annotation = getattr(base, "__annotations__", {}).get(self.key)
-            for key_type in KEY_TYPES:
-                if annotation in (key_type, key_type.__name__):
-                    return key_type
-        return None
+        return tuple(self._declared_key_type or self._type_of(key) for key in self.keys)
 
-    @cached_property
-    def _key_column_type(self) -> object:
-        return getattr(getattr(self.cls, self.key, None), "type", None)
+    @property
+    def key_type(self) -> type | None:
+        return self.key_types[0] if len(self.keys) == 1 else str
 
-    def current(self, row: Any) -> Any:
-        """Return the row, or a read-only view with the values that its next flush will give it."""
-        try:
-            if not self._is_mapped[row.__class__]:
-                return row
-        except KeyError:
-            self._is_mapped[row.__class__] = is_mapped(row.__class__)
-            return self.current(row)
-        state = row._sa_instance_state
-        if state.modified or state.parents:
-            return as_flushed(state, self.key, self.attributes)
-        return row
+    @property
+    def actions(self) -> frozenset[str]:
+        """The actions that its rows can allow."""
+        return frozenset().union(*(clause.actions for clause in self.allows))
+
+    @property
+    def may_lock(self) -> bool:
+        """Whether a row can take something away from what is below it."""
+        return any(clause.effect in ("stop", "forbid", "hide") for clause in self.clauses)
 
     def name_of(self, row: object) -> str | None:
-        key = getattr(row, self.key)
+        if len(self.keys) > 1:
+            values = [getattr(row, key) for key in self.keys]
+            return None if None in values else self.name_from(values)
+        key = getattr(row, self.keys[0])
         if type(key) is int:
             return f"{self.prefix}{key}"
         return None if key is None else self.prefix + text_of(key)
+
+    def name_from(self, values: Iterable[object]) -> str:
+        return self.prefix + join_key(map(text_of, values))
+
+    def key_texts(self, name: str) -> list[str] | None:
+        return split_key(name[len(self.prefix) :], len(self.keys))
+
+    def could_name(self, name: str) -> bool:
+        texts = self.key_texts(name) if name.startswith(self.prefix) else None
+        return texts is not None and all(
+            parse_key(text, kind or str) is not None
+            for text, kind in zip(texts, self.key_types, strict=True)
+        )
+
+    def is_taken(self, model: Model, name: str) -> bool:
+        """Say whether a key with a dot in it spells the name of an unrelated asset."""
+        return "." in name[len(self.prefix) :] and model.in_tree(name)
 
     def parent_of(self, row: object) -> str | None:
         for field, start, end in self.parent_parts:
@@ -117,74 +160,61 @@ class Resource:
                 return f"{start}{value if type(value) is int else text_of(value)}{end}"
         return self.default_parent
 
-    def is_published(self, row: object) -> bool:
-        if self.published is None:
-            return True
-        value = getattr(row, self.published)
-        if value is not None and not isinstance(value, int):
-            raise UsageError(
-                f"{self.cls.__name__}.{self.published} is a {type(value).__name__}. "
-                "Give published= a boolean column, property or hybrid."
-            )
-        return value == 1
-
-    def level_of(self, row: object) -> Any:
-        level = getattr(row, self.level) if self.level else None
-        return self.default_level if level is None else plain(level)
-
     def require_owner(self) -> None:
         if self.owner is None:
             raise UsageError(
                 f"or_own=True needs an owner. Give acl.resource({self.cls.__name__}, ...) owner=."
             )
 
-    def is_owned(self, row: object, user_id: str | None) -> bool:
-        return self.owner is not None and self.user_in(row, self.owner) == (user_id or False)
+    def owner_of(self, row: object) -> str | None:
+        return None if self.owner is None else user_in(row, self.owner)
 
-    def allowed_to(self, row: object) -> Iterator[tuple[str, str, str]]:
-        """Yield each action that the row itself allows, with the attribute and the user's id."""
-        for action, attribute in self.allows:
-            if (user_id := self.user_in(row, attribute)) is not None:
-                yield action, attribute, user_id
-
-    def user_in(self, row: object, attribute: str) -> str | None:
-        value = getattr(row, attribute)
-        if type(value) is int:
-            return f"{value}"
-        if value is None or type(value) is str:
-            return value or None
-        title = f"{self.cls.__name__}.{attribute}"
-        if hasattr(value, "get_id"):
-            raise UsageError(f"{title} is a user. Give owner= or allow= their id column.")
-        if callable(value) or (isinstance(value, Collection) and not isinstance(value, str)):
-            raise UsageError(f"{title} is a {type(value).__name__}, and must be one user's id.")
-        return text_of(value) or None
-
-    def could_name(self, name: str) -> bool:
-        return name.startswith(self.prefix) and (
-            parse_key(name[len(self.prefix) :], self.key_type or str) is not None
-        )
-
-    def is_gone(self, name: str) -> bool:
-        can_tell = self.can_load and not self.is_too_large_to_load(name)
-        return can_tell and self.load(name[len(self.prefix) :]) is None
-
-    def is_too_large_to_load(self, name: str) -> bool:
-        return _overflows(parse_key(name[len(self.prefix) :], self.key_type or int))
-
-    def load(self, key_text: str) -> object | None:
-        if self._load is None:
-            raise UsageError(
-                f"To check {self.prefix + key_text!r} by name, "
-                f"give acl.resource({self.cls.__name__}, ...) a load= function."
-            )
-        for key_type in (self.key_type,) if self.key_type else KEY_TYPES:
-            key = parse_key(key_text, key_type)
-            # Where the type is a guess, "007" is a string and must not find the row "7".
-            if key is None or _overflows(key) or (self.key_type is None and str(key) != key_text):
-                continue
-            if refuses(self._key_column_type, key):
-                continue
-            if (row := self._load(key)) is not None:
-                return row
+    def _type_of(self, attribute: str) -> type | None:
+        if mapped := self.adapter.key_type(self.cls, attribute):
+            return mapped
+        for base in self.cls.__mro__:
+            annotation = getattr(base, "__annotations__", {}).get(attribute)
+            for key_type in KEY_TYPES:
+                if annotation in (key_type, key_type.__name__):
+                    return key_type
         return None
+
+    def _level(self, level: str | None, default: object) -> LevelClause | None:
+        attribute = arguments.optional_attribute(self.cls, "level", level)
+        fallback = arguments.default_level(plain(default), level)
+        return None if attribute is None else LevelClause(self._title("level"), attribute, fallback)
+
+    def _draft(self, published: str | None, drafts_for: str | None) -> DraftClause | None:
+        attribute = arguments.optional_attribute(self.cls, "published", published)
+        action = arguments.drafts_for(drafts_for, published)
+        if attribute is None:
+            return None
+        return DraftClause(self._title("published"), attribute, action, has_owner=bool(self.owner))
+
+    def _private(self, condition: object) -> PrivateClause:
+        try:
+            return PrivateClause(self._title("private"), condition)
+        except UsageError as error:
+            raise UsageError(f"{self._title('private')}: {error}") from None
+
+    def _allow(self, given: object) -> Iterable[AllowUser]:
+        for action, attributes in arguments.allow(self.cls, given).items():
+            for attribute in attributes:
+                clause = AllowUser(self._title("allow"), frozenset([action]), None, None)
+                clause.subject, clause.is_shorthand = attribute, True
+                yield clause
+
+    def _check_clauses(self) -> None:
+        for clause in self.clauses:
+            if clause.effect == "join" and not self.team:
+                raise clause.error("Only a team has members. Declare the class with team=True.")
+            try:
+                for attribute in clause.attributes if clause.via is None else [clause.via]:
+                    arguments.attribute(self.cls, "user=, via= or when", attribute)
+                for attribute in clause.related_attributes:
+                    arguments.attribute(object, "user= or when", attribute)
+            except UsageError as error:
+                raise clause.error(error) from None
+
+    def _title(self, argument: str) -> str:
+        return f"{argument}= on {self.cls.__name__}"

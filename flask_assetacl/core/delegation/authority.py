@@ -7,11 +7,11 @@ from enum import Enum
 from typing import NamedTuple
 
 from ..checking import explanation
-from ..checking.decision import DENIED
+from ..checking.conditions import Answers
+from ..checking.decision import DENIED, FORBIDDEN
 from ..checking.declarations import Declarations
 from ..checking.index import Index
-from ..checking.locating import ExactName, Rows, locate, resource_named
-from ..checking.locations import Location
+from ..checking.locations import ExactName, Location
 from ..checking.principal import Principal
 from ..drafts.draft import Draft
 from ..model import dates
@@ -44,7 +44,8 @@ class Authority:
         self.draft = draft
         self.actor = actor
         self.resources = actor.declarations.resources
-        self.rows: Rows = {}
+        self.rows = actor.declarations.rows()
+        self._answers = Answers()
         self.moment = dates.now()
         # The objects that the app says it is deleting.
         self.forgotten_objects: set[str] = set()
@@ -63,7 +64,7 @@ class Authority:
 
     def is_object(self, name: str) -> bool:
         """An object stands where its row says, whatever becomes of its asset."""
-        return resource_named(self.draft.before.model, self.resources, name) is not None
+        return self.resources.named(self.draft.before.model, name) is not None
 
     def before(self, user_id: str) -> Principal:
         return self._principal(self.draft.before, user_id, self.draft.stored_user)
@@ -88,7 +89,7 @@ class Authority:
         for place in self._places(who, name):
             as_owner = or_own and place.resource is not None and place.resource.owner is not None
             outcome = place.outcome(who, action, as_owner)[0]
-            if outcome == DENIED or (outcome <= 0 and not only_undenied):
+            if outcome in (DENIED, FORBIDDEN) or (outcome <= 0 and not only_undenied):
                 if place.anchor is None and place.row is None:
                     self.conceal_absence(action, place.name)
                 raise AccessDenied(explanation.explain(who, place, action, as_owner))
@@ -106,7 +107,9 @@ class Authority:
         is_actor = user_id == self.actor.user_id
         if user_id not in self._outside:
             given = self.actor.given_groups if is_actor else ()
-            self._outside[user_id] = [*given, *self.actor.declarations.outside_groups(user_id)]
+            in_rows = map(Team, self.rows.teams_of(user_id, self._answers) if is_actor else ())
+            outside = self.actor.declarations.outside_groups(user_id)
+            self._outside[user_id] = [*given, *outside, *in_rows]
         more = [m for m in self._outside[user_id] if isinstance(m, Team) or m in index.model.groups]
         user = read(user_id)
         records: dict[Subject, User] = {user_id: user}
@@ -115,7 +118,13 @@ class Authority:
             teams = [*map(Team, user.teams), *(each for each in more if isinstance(each, Team))]
             self.draft.read_ahead(teams)
             records.update({team: read(team) for team in teams})
-        return Principal(index, user_id, records, more, self.moment)
+        return Principal(index, user_id, records, more, self.moment, self._counts, self._answers)
+
+    def _counts(self, who: Principal, team: str) -> bool:
+        """A team in the trash gives nothing. Joining one is still a gain, as it may come back."""
+        was = self.draft.stored_user(who.user_id or "")
+        is_new = team not in was.teams and Team(team) not in who.more
+        return is_new or self.rows.team_exists(who, team)
 
     def _places(self, who: Principal, name: str) -> Iterator[Location]:
         """Yield every place where the actor needs the right, to use it on `name`.
@@ -125,13 +134,13 @@ class Authority:
         """
         draft = self.draft
         start: str | None = name
-        if name not in draft.added_assets or resource_named(who.index.model, self.resources, name):
-            place = locate(who, self.resources, ExactName(name), self.rows)
+        if name not in draft.added_assets or self.resources.named(who.index.model, name):
+            place = self.rows.locate(who.index.model, ExactName(name), who)
             yield place
             start = place.anchor
         if draft.placed_assets and start is not None and draft.model.in_tree(start):
             just_below_was_placed = False
             for ancestor in draft.model.ancestry(start):
                 if just_below_was_placed and ancestor not in draft.added_assets:
-                    yield locate(who, self.resources, ExactName(ancestor), self.rows)
+                    yield self.rows.locate(who.index.model, ExactName(ancestor), who)
                 just_below_was_placed = ancestor in draft.placed_assets

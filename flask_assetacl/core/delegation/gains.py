@@ -10,12 +10,12 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from ..checking import rank
-from ..checking.comparison import ANY_OTHER_ACTION, Comparison, Shift, is_denied_on
-from ..checking.locating import ExactName, locate, resource_named
+from ..checking.locations import ExactName
 from ..checking.principal import Principal
 from ..model.names import ADMIN, MANAGE, ROOT
 from ..model.records import NOBODY
 from . import reuse
+from .comparison import ANY_OTHER_ACTION, Comparison, Shift, is_denied_on
 from .placing import Placing
 
 
@@ -104,7 +104,7 @@ class _Search:
     def _views(self, who: Principal, name: str) -> bool:
         if self.placing.is_object(name):
             return who.passes_gates(name)
-        return locate(who, self.resources, ExactName(name), self.authority.rows).is_viewable(who)
+        return self.authority.rows.locate(who.index.model, ExactName(name), who).is_viewable(who)
 
     def _touched(self) -> set[str]:
         """Name the assets and rows whose own rules for this person may differ."""
@@ -127,9 +127,9 @@ class _Search:
         rules, model = self.rules, self.before.index.model
         alike: dict[Shift, list[str]] = {}
         for name in names:
-            resource = resource_named(model, self.resources, name)
+            resource = self.resources.named(model, name)
             is_a_place = resource is not None and resource.container
-            if not is_a_place and self.authority.rows.get(name) is None:
+            if not is_a_place and name not in self.authority.rows.given:
                 alike.setdefault(rules.on(name), []).append(name)
             elif (shift := self._at_object(name)) is not None:
                 places.append(shift)
@@ -144,12 +144,12 @@ class _Search:
                 yield from chain.from_iterable(map(self._on_unloaded_object, listed))
 
     def _on_unloaded_object(self, name: str) -> Iterator[str]:
-        resource = resource_named(self.before.index.model, self.resources, name)
+        resource = self.resources.named(self.before.index.model, name)
         if resource is None:
             yield f"this may widen it on {name!r}, whose class is not declared here"
         elif (shift := self._at_object(name)) is not None:
             yield from self._gained(shift, name)
-        elif resource.is_too_large_to_load(name):
+        elif self.authority.rows.is_too_large_to_load(resource, name):
             yield f"this may widen it on {name!r}, which cannot be loaded by its name"
         elif not self._is_deleted(name) and (resource.container or self._is_shared(name)):
             # A row that the app hides, as in a trash can, may come back.
@@ -160,10 +160,10 @@ class _Search:
 
     def _at_object(self, name: str) -> Shift | None:
         rows = self.authority.rows
-        old = locate(self.before, self.resources, ExactName(name), rows)
+        old = rows.locate(self.before.index.model, ExactName(name), self.before)
         if old.row is None or self._is_deleted(name):
             return None
-        new = locate(self.after, self.resources, old.row, rows)
+        new = rows.locate(self.after.index.model, old.row, self.after)
         anchored = self.placing.anchored
         return self.rules.at(anchored(self.before.index, old), anchored(self.after.index, new))
 
@@ -175,7 +175,7 @@ class _Search:
                 yield from self._gained(shift.joined(self.rules.allowing(action)), name)
 
     def _allowed_by_attributes(self) -> Iterable[str]:
-        return {action for each in self.resources.by_class.values() for action in each.allow}
+        return {action for each in self.resources.by_class.values() for action in each.actions}
 
     def _gained(self, shift: Shift, name: str) -> Iterator[str]:
         for action in self.rules.gained(shift):
@@ -187,4 +187,4 @@ class _Search:
         if name not in self.authority.forgotten_objects:
             return False
         resource = self.resources.of_name(name)
-        return resource is not None and resource.is_gone(name)
+        return resource is not None and self.authority.rows.is_gone(resource, name)

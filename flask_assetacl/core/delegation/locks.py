@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ..checking.locating import resource_named
 from ..checking.lookup import Selection
 from ..checking.principal import Principal
 from ..model.records import Entry, Model, Users
@@ -32,8 +31,8 @@ def shed(placing: Placing) -> Iterator[tuple[str, str]]:
         return found
 
     def row_may_lock(name: str) -> bool:
-        resource = resource_named(old, placing.authority.resources, name)
-        return bool(resource and resource.container and (resource.level or resource.published))
+        resource = placing.authority.resources.named(old, name)
+        return bool(resource and resource.container and resource.may_lock)
 
     for move in placing.moves:
         was, now = set(old.ancestry(move.old)), set(new.ancestry(move.new))

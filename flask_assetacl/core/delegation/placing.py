@@ -10,9 +10,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ..checking.index import Index
-from ..checking.locating import locate, resource_named
 from ..checking.locations import Location
-from ..checking.principal import Principal
 from ..drafts.draft import Result
 from ..drafts.retirement import ASSET_KINDS
 from ..model.names import ROOT
@@ -51,14 +49,14 @@ class Placing:
     def is_object(self, name: str) -> bool:
         """An object stands where its row says, whatever becomes of its asset."""
         resources = self.authority.resources
-        return resource_named(self.result.before.model, resources, name) is not None
+        return resources.named(self.result.before.model, name) is not None
 
     def fallback(self, index: Index, name: str) -> str | None:
         """Return the asset that answers for a name that the tree lacks, if any does."""
         resources = self.authority.resources
         if index.model.settings.unknown_assets != "inherit" or resources.of_name(name):
             return None
-        return locate(Principal(index, None), resources, name).anchor
+        return self.authority.rows.locate(index.model, name).anchor
 
     def last_place(self, index: Index, name: str) -> str | None:
         """Return the nearest asset that `index` has of those above a removed name."""
@@ -75,9 +73,10 @@ class Placing:
 
     def anchored(self, index: Index, place: Location) -> Location:
         """Put an object whose parent is missing where that stood, as it may come back."""
-        if place.anchor is not None or not place.chain:
+        if place.anchor is not None or place.row is None:
             return place
-        parent = place.chain[-1].resource.parent_of(place.chain[-1].row)
+        top = place.chain[-1]
+        parent = top.resource.parent_of(top.row) if top.resource else None
         if parent is None:
             return place
-        return place._replace(anchor=self.last_place(index, parent) or ROOT)
+        return place.anchored_at(self.last_place(index, parent) or ROOT)

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ..checking import rank
-from ..checking.comparison import rules_deciding
 from ..checking.index import Index
 from ..checking.lookup import Selection
 from ..checking.principal import Principal
@@ -15,6 +14,7 @@ from ..model.layered import changed_keys
 from ..model.names import ADMIN, ROOT
 from ..model.records import BARE, Entry, Model, User
 from .authority import Authority
+from .comparison import rules_deciding
 
 # An action on an asset.
 Right = tuple[str, str]

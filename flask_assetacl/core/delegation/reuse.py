@@ -8,10 +8,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..checking.comparison import assets_allowing, denied_at
 from ..checking.principal import Principal
 from ..drafts.retirement import LEVEL_KINDS
 from ..model.names import CREATE
+from .comparison import assets_allowing, denied_at
 from .placing import Placing
 
 
@@ -54,5 +54,5 @@ def of_asset_names(placing: Placing, before: Principal, after: Principal) -> Ite
 
 
 def _restrictions(who: Principal, name: str) -> _Restrictions:
-    node = who.index.node(name)
-    return _Restrictions(denied_at(who, name), node.levels - who.levels if node else frozenset())
+    levels = who.index.levels_along(name) if who.index.model.in_tree(name) else frozenset()
+    return _Restrictions(denied_at(who, name), levels - who.levels)

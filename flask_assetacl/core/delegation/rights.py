@@ -6,7 +6,6 @@ from collections.abc import Collection, Iterable, Sequence
 from datetime import datetime
 
 from ..checking import explanation, rank
-from ..checking.locating import load_row, resource_named
 from ..checking.locations import Location
 from ..checking.lookup import Selection
 from ..model.errors import AccessDenied
@@ -102,11 +101,11 @@ def to_add_an_asset(authority: Authority, name: str, parent: str, *, with_level:
 def to_give_an_object_an_asset(authority: Authority, name: str, parent: str) -> None:
     """Nobody claims someone else's object by adding an asset with its name."""
     resources = authority.resources
-    resource = resource_named(authority.draft.model, resources, name)
+    resource = resources.named(authority.draft.model, name)
     if authority.who is None or resource is None:
         return
     key = name[len(resource.prefix) :]
-    row = load_row(resource, key, authority.rows)
+    row = authority.rows.load(resource, name)
     if "." in key:
         authority.require_super_user(f"add {name!r}, which would hide the object of that name")
     if row is None or resources.of_object(row).parent_of(row) != parent:

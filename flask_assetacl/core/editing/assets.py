@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ..checking.locating import resource_named
 from ..checking.lookup import Selection
 from ..delegation import rights
 from ..model import limits, names
@@ -99,11 +98,12 @@ class AssetEdits(EditBase):
         self._drop(doomed)
 
     def _has_left(self, name: str, assets: set[str]) -> bool:
-        resource = resource_named(self._draft.model, self._authority.resources, name)
-        if resource is None or not resource.can_load:
+        resource = self._authority.resources.named(self._draft.model, name)
+        rows = self._authority.rows
+        if resource is None or not rows.adapter.can_load(resource):
             return False
-        row = resource.load(name[len(resource.prefix) :])
-        return row is not None and resource.parent_of(resource.current(row)) not in assets
+        row = rows.locate_name(self._draft.model, resource, name).row
+        return row is not None and resource.parent_of(row) not in assets
 
     def _doomed(self, asset: object) -> list[str]:
         draft = self._draft

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
-from ..checking.locating import is_taken, load_row, resource_named
 from ..checking.lookup import Selection
 from ..delegation.authority import Authority
 from ..drafts.draft import Draft
@@ -64,7 +63,7 @@ class EditBase:
         name = names.asset_name(asset)
         if name in draft.model.assets:
             return name
-        resource = resource_named(draft.model, authority.resources, name)
+        resource = authority.resources.named(draft.model, name)
         if resource is None:
             if draft.users(Selection("asset", [name])):
                 return name
@@ -72,7 +71,7 @@ class EditBase:
             raise self._not_found("asset", name, draft.model.assets)
         if row_may_be_gone:
             return name
-        if (row := load_row(resource, name[len(resource.prefix) :], authority.rows)) is None:
+        if (row := authority.rows.load(resource, name)) is None:
             authority.conceal_absence(right, name)
             raise PolicyError(f"There is no object {name!r}.")
         return self._object_name(row)
@@ -82,9 +81,9 @@ class EditBase:
         resource = self._authority.resources.of_object(row)
         if (name := resource.name_of(row)) is None:
             raise PolicyError(f"This {resource.cls.__name__} has no key yet. Flush it first.")
-        if is_taken(self._draft.model, resource, name):
+        if resource.is_taken(self._draft.model, name):
             raise PolicyError(f"The key of {name!r} spells the name of another asset.")
-        self._authority.rows[name] = row
+        self._authority.rows.given[name] = row
         return names.asset_name(name)
 
     def _not_found(self, kind: str, name: object, known: Collection[str]) -> PolicyError:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from datetime import datetime
 
-from ..checking.locating import locate_key, resource_named
 from ..delegation import rights, safeguards
 from ..model import dates, names
 from ..model.errors import PolicyError, UsageError
@@ -96,15 +95,14 @@ class RuleEdits(EditBase):
         model, resources = self._draft.model, self._authority.resources
         if top in (name, ROOT) or (model.in_tree(name) and top in model.ancestry(name)):
             return True
-        if (resource := resource_named(model, resources, name)) is None:
+        if (resource := resources.named(model, name)) is None:
             if not resources.prefixes and not model.in_tree(name):
                 raise UsageError(
                     "This user has access to objects, and only their classes say where they are. "
                     "Open the edit with acl.edit."
                 )
             return False
-        key = name[len(resource.prefix) :]
-        place = locate_key(model, resources, resource, key, self._authority.rows)
+        place = self._authority.rows.locate_name(model, resource, name)
         above = model.ancestry(place.anchor) if place.anchor else ()
         if top in (*(link.name for link in place.chain), *above):
             return True

@@ -8,8 +8,11 @@ from datetime import datetime
 class Rule:
     """One rule. `subject` is a group's name or "user:<id>"; `effect` is "allow" or "deny".
 
-    A user may hold it through a `team`, or because the row's `attribute` names them. `until` is
-    when it stops counting for them, if it does.
+    A `Forbid` has the effect "forbid", and the root group as its subject.
+
+    A user may hold it through a `team`, or because an `attribute` names them: the row's own, or
+    that of the `related` row, which it reaches `via` a relationship. `condition` is the rule's
+    `when` in words. `until` is when it stops counting for them, if it does.
     """
 
     asset: str
@@ -19,6 +22,9 @@ class Rule:
     team: str | None = None
     attribute: str | None = None
     until: datetime | None = None
+    via: str | None = None
+    related: str | None = None
+    condition: str | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import sqlalchemy as sa
@@ -12,15 +12,16 @@ from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.sql import operators
 from sqlalchemy.sql.functions import FunctionElement
 
-from ...core.checking.column_types import layers_of
-from .columns import Column
+from ..rows.column_types import layers_of
+from ..rows.columns import Column
+from ..rows.key_limits import MYSQL
 
 Condition = sa.ColumnElement[bool]
 Expression = sa.ColumnElement[Any]
 
-MYSQL = ("mysql", "mariadb")
 _FEW = 100
 _TEXT: sa.types.TypeEngine[str] = sa.String()
+_NUMBER: sa.types.TypeEngine[int] = sa.BigInteger()
 
 
 class _Values(sa.types.UserDefinedType[Sequence[object]]):
@@ -69,15 +70,31 @@ class Lists:
 
     def __init__(self) -> None:
         self.parameters: list[sa.BindParameter[Any]] = []
+        self._numbers: dict[object, tuple[int, ...]] = {}
 
     def add(self, column: Column, values: list[Any]) -> tuple[int, ...]:
         """Return the numbers of the parameters that `among` needs for these values."""
-        first = len(self.parameters)
-        self.parameters.append(sa.bindparam(None, values, type_=_Values(column)))
-        # MariaDB raises on comparing a column with text that its character set does not have.
-        if column.spelling is str and len(values) <= _FEW and all(map(str.isascii, values)):
-            self.parameters.append(sa.bindparam(None, values, type_=sa.String, expanding=True))
-        return tuple(range(first, len(self.parameters)))
+        key = (column, *values) if len(values) == 1 else object()
+        if key not in self._numbers:
+            first = len(self.parameters)
+            self.parameters += _parameters(column, values)
+            self._numbers[key] = tuple(range(first, len(self.parameters)))
+        return self._numbers[key]
+
+
+def is_one_number(column: Column, values: list[Any]) -> bool:
+    """Such as a user's id. Bound, it leaves the statement's text the same for everyone."""
+    return column.is_plain and len(values) == 1 and type(values[0]) is int and values[0] < 2**63
+
+
+def _parameters(column: Column, values: list[Any]) -> Iterator[sa.BindParameter[Any]]:
+    if is_one_number(column, values):
+        yield sa.bindparam(None, values[0], type_=_NUMBER)
+        return
+    yield sa.bindparam(None, values, type_=_Values(column))
+    # MariaDB raises on comparing a column with text that its character set does not have.
+    if column.spelling is str and len(values) <= _FEW and all(map(str.isascii, values)):
+        yield sa.bindparam(None, values, type_=_TEXT, expanding=True)
 
 
 def is_text(column: Column, dialect: sa.Dialect) -> bool:
@@ -100,6 +117,10 @@ def among(
     return sa.and_(*conditions, _is_in(_Exact(expression), _Texts(lists[0])))
 
 
+def equals(expression: Expression, number: Expression) -> Condition:
+    return sa.and_(is_known(expression), _compare(expression, operators.eq, number))
+
+
 def same(left: Expression, right: Expression, column: Column, dialect: sa.Dialect) -> Condition:
     """Join two columns that are both spelt as `column` is."""
     equal = _compare(left, operators.eq, right)
@@ -109,14 +130,19 @@ def same(left: Expression, right: Expression, column: Column, dialect: sa.Dialec
 
 
 def selected_by(
-    expression: Expression, keys: sa.Select[Any], column: Column, dialect: sa.Dialect
+    values: Sequence[Expression],
+    keys: sa.Select[Any],
+    columns: Sequence[Column],
+    dialect: sa.Dialect,
 ) -> Condition:
-    """Say whether a value is in the one column of `keys`. Never NULL, unless a key is."""
-    left = expression
-    if is_text(column, dialect):
-        left = sa.tuple_(expression, _Exact(expression))
-        keys = keys.add_columns(_Exact(keys.selected_columns[0]).label("exact"))
-    return sa.and_(is_known(expression), _is_in(left, keys.scalar_subquery()))
+    """Say whether `keys` selects a row with these values. Never NULL, unless a key is."""
+    left = list(values)
+    for value, key, column in zip(values, keys.selected_columns, columns, strict=True):
+        if is_text(column, dialect):
+            left.append(_Exact(value))
+            keys = keys.add_columns(_Exact(key).label(f"exact{len(left)}"))
+    is_in = _is_in(left[0] if len(left) == 1 else sa.tuple_(*left), keys.scalar_subquery())
+    return sa.and_(*map(is_known, values), is_in)
 
 
 def kept_apart(expression: Expression, column: Column, dialect: sa.Dialect) -> list[Expression]:

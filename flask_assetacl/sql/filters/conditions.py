@@ -8,13 +8,17 @@ import sqlalchemy as sa
 from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.sql.visitors import InternalTraversal
 
+from ...core.checking.checker import Checker
 from ...core.checking.decision import decide
 from ...core.checking.identity import Identity, checker_of
+from ...core.model.errors import UsageError
 from ...web.current import identity_or_current
+from ..private_api import kept_from_adaptation
+from ..rows.adapter import session_of
 from .comparisons import Condition, Lists
 from .planning import Planner
 from .plans import Test
-from .rendering import Renderer, Rows
+from .rendering import Alias, Renderer
 from .tables import Table, table_of
 
 
@@ -23,42 +27,50 @@ def allowed(
 ) -> Condition:
     """Select the rows of a declared class, or of an alias of it, on which `action` is allowed."""
     checker = checker_of(identity_or_current(identity))
-    table = table_of(entity, checker.resources)
+    table = _table(entity, checker, to_view=False)
     if or_own:
         table.resource.require_owner()
-    table.require_columns(to_view=False)
     if decide(checker.who, action, None) > 0:
         return sa.true()
-    planner = Planner(checker)
+    planner = Planner(checker.resources, checker.who)
     return _condition(entity, table, planner.allowed(table, action, or_own), planner.lists)
 
 
 def viewable(entity: Any, *, identity: Identity | None = None) -> Condition:
-    """Select the rows that no level and no draft hides, on them or above them."""
+    """Select the rows that nothing hides, and on which the class's `read` action is allowed."""
     checker = checker_of(identity_or_current(identity))
-    table = table_of(entity, checker.resources)
-    table.require_columns(to_view=True)
+    table = _table(entity, checker, to_view=True)
     if checker.who.is_super_user:
         return sa.true()
-    planner = Planner(checker)
+    planner = Planner(checker.resources, checker.who)
     return _condition(entity, table, planner.viewable(table), planner.lists)
 
 
+def _table(entity: Any, checker: Checker, *, to_view: bool) -> Table:
+    table = table_of(entity, checker.resources)
+    table.require_columns(to_view=to_view)
+    if checker.resources.read_action(table.resource) is not None:
+        table.require_columns(to_view=not to_view)
+    _require_one_database(table, checker.declarations.session)
+    return table
+
+
+def _require_one_database(table: Table, given: object) -> None:
+    mappers: list[Any] = [sa.inspect(each.cls) for each in (table, *table.sources)]
+    # Flask-SQLAlchemy gives each bind a MetaData of its own.
+    metadata = {getattr(mapper.local_table, "metadata", None) for mapper in mappers}
+    if len(metadata) > 1 and (session := session_of(given, table.cls)):
+        urls = [session.get_bind(mapper=mapper).engine.url for mapper in mappers]
+        for mapper, url in zip(mappers, urls, strict=True):
+            if url != urls[0] and not mapper.local_table.schema:
+                raise UsageError(
+                    f"To filter in SQL, {mapper.class_.__name__} must be in the same database as "
+                    f"{table.cls.__name__}."
+                )
+
+
 def _condition(entity: Any, table: Table, test: Test, lists: Lists) -> Condition:
-    if isinstance(test, bool):
-        return sa.true() if test else sa.false()
-    return _Filter(entity, table, test, lists)
-
-
-def _tables_read(table: Table) -> list[Table]:
-    return list(dict.fromkeys((table, *table.above))) if table.above else []
-
-
-def _select(table: Table) -> sa.Select[Any]:
-    columns = (getattr(table.cls, name).label(name) for name in table.attributes)
-    select = sa.select(*columns).select_from(table.cls).correlate(None)
-    # Else a query around the filter, such as a union, would put its own columns in place of these.
-    return select._annotate({"no_replacement_traverse": True})
+    return sa.true() if test is True else _Filter(entity, table, test, lists)
 
 
 class _Filter(sa.ColumnElement[bool]):
@@ -79,7 +91,8 @@ class _Filter(sa.ColumnElement[bool]):
         self.attributes = tuple(getattr(entity, a).__clause_element__() for a in table.attributes)
         self.lists = tuple(lists.parameters)
         # Made here and not when compiling: a hybrid may put the time of day in its expression.
-        self.selects = tuple(map(_select, _tables_read(table)))
+        changing = (each.select() for each in table.sources if not each.is_static)
+        self.selects = tuple(map(kept_from_adaptation, changing))
         self._propagate_attrs = self.attributes[0]._propagate_attrs
 
     @property
@@ -94,9 +107,23 @@ class _Filter(sa.ColumnElement[bool]):
 @compiles(_Filter)
 def _compile_filter(element: _Filter, compiler: Any, **options: Any) -> str:
     table, test = element.plan
-    selects = dict(zip(_tables_read(table), element.selects, strict=True))
-    rows = Rows(table, dict(zip(table.attributes, element.attributes, strict=True)))
+    state = vars(compiler)
+    # An app may filter containers with a query hook. A row does not need a readable container.
+    if state.get("_assetacl_is_inside"):
+        test = True
+    if isinstance(test, bool):
+        return "(1 = 1)" if test else "(0 = 1)"
+    changing = iter(element.selects)
+    selects = {
+        each: kept_from_adaptation(each.select()) if each.is_static else next(changing)
+        for each in table.sources
+    }
+    rows = Alias(table, dict(zip(table.attributes, element.attributes, strict=True)))
     built = Renderer(compiler.dialect, element.lists, selects).condition(test, rows)
     # The compiler names subqueries by their id(), which must not be used again meanwhile.
-    vars(compiler).setdefault("_assetacl_filters", []).append(built)
-    return f"({compiler.process(built, **options)})"
+    state.setdefault("_assetacl_filters", []).append(built)
+    state["_assetacl_is_inside"] = True
+    try:
+        return f"({compiler.process(built, **options)})"
+    finally:
+        state["_assetacl_is_inside"] = False

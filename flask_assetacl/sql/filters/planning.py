@@ -9,18 +9,22 @@ from __future__ import annotations
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache
-from itertools import starmap
 from typing import Any, NamedTuple
 
-from ...core.checking.checker import Checker
-from ...core.checking.decision import decide
-from ...core.checking.keys import plain, text_of
-from ...core.checking.locating import can_be_a_parent, is_taken
-from ...core.model.names import OWN
-from .columns import Column
-from .comparisons import Lists
+from ...core.checking.clauses import Clause, ForbidClause
+from ...core.checking.conditions import Values, Wanted
+from ...core.checking.decision import EVERY_ACTION, Held, decide
+from ...core.checking.declarations import Resources
+from ...core.checking.index import Kind
+from ...core.checking.keys import text_of
+from ...core.checking.principal import Principal
+from ...core.model.names import ADMIN, OWN
+from ..rows.columns import Column, column_of, is_boolean
+from ..rows.relations import relation_of
+from .comparisons import Lists, is_one_number
 from .plans import (
     Among,
+    HasRelated,
     InClear,
     InGranted,
     IsNull,
@@ -36,136 +40,189 @@ from .plans import (
 from .tables import Link, Table
 
 
-class Way(NamedTuple):
-    granted: Callable[[Table], Test]
-    blocked: Callable[[Table], Test]
-    # For a stored asset, with all that it inherits: None if it blocks, else whether it grants.
-    at_asset: Callable[[str], bool | None]
-
-
 def _nothing(table: Table) -> Test:
     return False
 
 
-_ANYWHERE = Way(_nothing, _nothing, lambda name: True)
+class Way(NamedTuple):
+    granted: Callable[[Table], Test] = _nothing
+    blocked: Callable[[Table], Test] = _nothing
+    # For a stored asset, with all that it inherits: None if it blocks, else whether it grants.
+    at_asset: Callable[[str], bool | None] = lambda name: True
+    stops_at_private_rows: bool = False
+
+
+class Locks(NamedTuple):
+    """What refuses an action whatever allows it: some `Forbid`s, and perhaps levels and drafts."""
+
+    forbids: tuple[ForbidClause, ...]
+    hiding: bool
+
+
+class Obstacles(NamedTuple):
+    """What defeats an allow."""
+
+    locks: Locks
+    denies: frozenset[str]
+    private_rows: bool
+
+
 # Stands for the rules that allow a super user whose identity is limited.
-_NO_RULE_NEEDED = -1
+_NO_RULE_NEEDED = ""
 
 
 class Planner:
-    def __init__(self, checker: Checker) -> None:
-        self.lists = Lists()
-        self._who = checker.who
-        self._index = checker.who.index
-        self._resources = checker.resources
-        self._needs = 0 if checker.who.scope is None else checker.who.scope.needs
-        self._held = cache(checker.who.held)
+    def __init__(self, resources: Resources, who: Principal, lists: Lists | None = None) -> None:
+        """With another planner's `lists`, this one judges `unless=`: no `Forbid` is in force."""
+        self.lists = lists or Lists()
+        self._who = who
+        self._index = who.index
+        self._resources = resources
+        self._has_forbids = lists is None
+        self._held = cache(who.held)
+        self._tests: dict[object, Test] = {}
         # A way for each place that the identity is limited to. It is open at and below the place.
-        marks = checker.who.assets_carrying(self._needs) if self._needs else {}
-        self._places = [self._by_rules(marks, 0, mark) for mark in _bits_in(self._needs)]
+        self._places = [self._way_to(name) for name in who.scope.places] if who.scope else []
 
-    def allowed(self, table: Table, action: str, or_own: bool) -> Test:
-        who = self._who
+    def allowed(self, table: Table, action: str, or_own: bool, *, hiding: bool = True) -> Test:
+        who, tables = self._who, table.with_above
         actions = (action, action + OWN)[: 1 + or_own]
-        by_attribute = _union(
-            self._index.bits[allowed, True]
-            for each in (table, *table.above)
-            for allowed in each.resource.allow
-        )
-        carriers = who.assets_carrying(_union(map(who.rules_read_for, actions)))
-        possible = _union(carriers.values()) | by_attribute
+        deciding = frozenset().union(*map(who.implications.read_for, actions))
+        carriers = who.carriers(deciding)
+        allows = {each for each, allowed in carriers if allowed}
+        allows.update(*(each.resource.actions & deciding for each in tables))
+        denies = [each for each, allowed in carriers if not allowed]
+        forbids = [c for each in tables for c in each.resource.forbids if self._has_forbids]
+        read = self._resources.read_action(table.resource) if hiding else None
+        has_private_rows = any(each.resource.private for each in tables)
+        within = frozenset(who.scope.places if who.scope else ())
 
-        def ways(owner: bool) -> dict[int, int]:
-            found: dict[int, int] = {}
+        def ways(owner: bool) -> dict[Obstacles, set[str]]:
+            """Ask `decide` which rules allow the action by themselves, and what defeats each."""
+
+            def passes(each: str, allow: str, **more: Any) -> bool:
+                held = Held(frozenset([allow]), within=within, **more)
+                return decide(who, each, held, owner, each != action) > 0
+
+            found: dict[Obstacles, set[str]] = {}
             for each in actions:
-                for allow, denies in self._allows(each, owner, each != action, possible):
-                    found[denies] = found.get(denies, 0) | allow
+                enough = [_NO_RULE_NEEDED] if who.is_above_rules else sorted(allows)
+                for allow in (allow for allow in enough if passes(each, allow)):
+                    locks = Locks(
+                        tuple(c for c in forbids if not passes(each, allow, forbids=c.actions)),
+                        read is not None and not passes(each, allow, forbids=frozenset([read])),
+                    )
+                    defeats = (d for d in denies if not passes(each, allow, denies=frozenset([d])))
+                    stops = has_private_rows and allow not in (ADMIN, _NO_RULE_NEEDED)
+                    found.setdefault(Obstacles(locks, frozenset(defeats), stops), set()).add(allow)
             return found
 
-        def is_open(denies: int, allows: int) -> Test:
-            if allows == _NO_RULE_NEEDED:
-                return bool(self._needs) or self._open(table, _ANYWHERE)
-            return self._open(table, self._by_rules(carriers, denies, allows))
-
-        def some(found: Iterable[tuple[int, int]]) -> Test:
-            return any_of(*starmap(is_open, found))
+        def some(found: dict[Obstacles, set[str]]) -> Test:
+            by_locks: dict[Locks, list[Way]] = {}
+            for obstacles, enough in found.items():
+                way = self._by_rules(carriers, obstacles, enough)
+                by_locks.setdefault(obstacles.locks, []).append(way)
+            return any_of(*(self._past(table, locks, each) for locks, each in by_locks.items()))
 
         anyone = ways(owner=False)
-        test = some(anyone.items())
-        if (owned := self._names_user(table, table.resource.owner)) is not False:
-            more = ((d, a & ~anyone.get(d, 0)) for d, a in ways(owner=True).items())
-            test = any_of(test, all_of(owned, some(way for way in more if way[1])))
+        test = some(anyone)
+        if (owner := table.resource.owner) and who.user_id:
+            more = {o: a - anyone.get(o, set()) for o, a in ways(owner=True).items()}
+            owned = self._matches(table.cls, owner, frozenset([who.user_id]))
+            test = any_of(test, all_of(owned, some({o: a for o, a in more.items() if a})))
         return all_of(test, *(self._open(table, way) for way in self._places))
 
     def viewable(self, table: Table) -> Test:
+        if (read := self._resources.read_action(table.resource)) is not None:
+            return self.allowed(table, read, or_own=False)
+        *others, place = self._places or [Way()]
+        forbids = (c for each in table.with_above for c in each.resource.forbids)
+        locks = Locks(tuple(c for c in forbids if EVERY_ACTION in c.actions), hiding=True)
+        return all_of(self._past(table, locks, [place]), *(self._open(table, w) for w in others))
+
+    def _where(self, table: Table, clause: Clause | None) -> Test:
+        if (table, clause) not in self._tests:
+            test = clause is not None and clause.where(_Sql(self, table), self._who)
+            self._tests[table, clause] = test
+        return self._tests[table, clause]
+
+    def _past(self, table: Table, locks: Locks, ways: list[Way]) -> Test:
+        """Test that some way is open, and that no lock holds on the row or above it."""
         who = self._who
-        *others, place = self._places or [_ANYWHERE]
+        has_levels = locks.hiding and not who.is_above_rules
 
-        def blocked(each: Table) -> Test:
+        def forbidden(each: Table, *, is_long: bool) -> Test:
+            own = (clause for clause in locks.forbids if clause in each.resource.forbids)
+            chosen = (c for c in own if is_long == bool(c.unless and each in each.above))
+            return any_of(*(self._where(each, clause) for clause in chosen))
+
+        def closed(each: Table) -> Test:
             names = self._once(("levelled", each.resource.prefix), self._levelled, each)
-            closed = self._named(each, (name for name in names if not who.passes_own_gate(name)))
-            return any_of(closed, negated(self._level_is_open(each)))
+            stored = self._named(each, (name for name in names if not who.passes_own_gate(name)))
+            return any_of(stored, self._where(each, each.resource.level))
 
-        def at_asset(name: str) -> bool | None:
-            return place.at_asset(name) if who.passes_gates(name) else None
+        blocks: dict[Table, Test] = {}
 
-        way = place if who.is_above_rules else Way(place.granted, blocked, at_asset)
-        is_open = (self._open(table, each) for each in (way, *others))
-        return all_of(*is_open, negated(self._in_hidden_draft(table)))
+        def locked(way: Way) -> Way:
+            def blocked(each: Table) -> Test:
+                if each not in blocks:
+                    blocks[each] = any_of(
+                        has_levels and closed(each), forbidden(each, is_long=False)
+                    )
+                return any_of(way.blocked(each), blocks[each])
 
-    def _in_hidden_draft(self, table: Table) -> Test:
-        """Walk down from the drafts. As a block, their long test would be repeated at each step."""
-        hidden = {each: self._hidden_draft(each) for each in dict.fromkeys((table, *table.above))}
-        starts = tuple(Marks(t, False, self._is_taken(t), False, hidden[t]) for t in table.above)
-        return any_of(hidden[table], *_inherited(table, starts, is_broad=False))
+            def at_asset(name: str) -> bool | None:
+                return None if has_levels and not who.passes_gates(name) else way.at_asset(name)
 
-    def _hidden_draft(self, table: Table) -> Test:
-        resource = table.resource
-        if resource.published is None:
+            return way._replace(blocked=blocked, at_asset=at_asset)
+
+        if (is_open := any_of(*(self._open(table, locked(way)) for way in ways))) is False:
             return False
-        may_see = self.allowed(table, resource.drafts_for, resource.owner is not None)
-        return negated(any_of(IsTrue(resource.published), may_see))
+        # Walk down from these. As blocks, their long tests would be repeated at each step.
+        hidden = {
+            each: any_of(
+                locks.hiding and self._where(each, each.resource.draft),
+                forbidden(each, is_long=True),
+            )
+            for each in table.with_above
+        }
+        starts = tuple(Marks(t, False, self._is_taken(t), False, hidden[t]) for t in table.above)
+        is_hidden = any_of(hidden[table], *_inherited(table, starts, is_broad=False))
+        return all_of(is_open, negated(is_hidden))
 
-    def _allows(
-        self, action: str, owner: bool, as_twin: bool, possible: int
-    ) -> Iterator[tuple[int, int]]:
-        """Ask `decide` which rules allow the action by themselves, and which defeat each."""
+    def _by_rules(
+        self, carriers: dict[Kind, list[str]], obstacles: Obstacles, allows: set[str]
+    ) -> Way:
+        if _NO_RULE_NEEDED in allows:
+            return Way()
 
-        def passes(held: int) -> bool:
-            return decide(self._who, action, held | self._needs, owner, as_twin) > 0
-
-        if passes(0):
-            yield _NO_RULE_NEEDED, 0
-            return
-        bits = list(_bits_in(possible & self._who.rules_read_for(action)))
-        for allow in filter(passes, bits):
-            yield allow, _union(bit for bit in bits if not passes(allow | bit))
-
-    def _by_rules(self, carriers: dict[str, int], denies: int, allows: int) -> Way:
-        def carrying(table: Table, rules: int) -> Test:
-            if not rules:
-                return False
-            return self._named(table, [name for name, own in carriers.items() if own & rules])
+        def carrying(table: Table, actions: Iterable[str], allowed: bool) -> Test:
+            names = (name for each in actions for name in carriers.get((each, allowed), ()))
+            return self._named(table, dict.fromkeys(names))
 
         def granted(table: Table) -> Test:
-            attributes = dict.fromkeys(
-                attribute
-                for action, attributes in table.resource.allow.items()
-                if self._index.bits[action, True] & allows
-                for attribute in attributes
-            )
-            return any_of(
-                carrying(table, allows), *(self._names_user(table, a) for a in attributes)
-            )
+            clauses = (c for c in table.resource.allows if not c.actions.isdisjoint(allows))
+            return any_of(carrying(table, allows, True), *(self._where(table, c) for c in clauses))
 
         def at_asset(name: str) -> bool | None:
             held = self._held(name)
-            return None if held is None or held & denies else bool(held & allows)
+            if held is None or not held.denies.isdisjoint(obstacles.denies):
+                return None
+            return not held.allows.isdisjoint(allows)
 
-        return Way(granted, lambda table: carrying(table, denies), at_asset)
+        def blocked(table: Table) -> Test:
+            return carrying(table, obstacles.denies, False)
+
+        return Way(granted, blocked, at_asset, obstacles.private_rows)
+
+    def _way_to(self, place: str) -> Way:
+        def at_asset(name: str) -> bool | None:
+            return None if (held := self._held(name)) is None else place in held.within
+
+        return Way(lambda table: self._named(table, [place]), at_asset=at_asset)
 
     def _open(self, table: Table, way: Way) -> Test:
-        tables = dict.fromkeys((table, *table.above))
+        tables = table.with_above
         assets = {
             link: [(value, way.at_asset(name)) for name, value in self._parents(link)]
             for each in tables
@@ -174,8 +231,12 @@ class Planner:
         verdicts = {grants for found in assets.values() for _, grants in found}
         if verdicts <= {None}:
             return False
+        stops = {
+            t: way.stops_at_private_rows and self._where(t, t.resource.private) for t in tables
+        }
         # A grant on a row adds nothing where every asset that it could be under has one.
-        granted = {each: way.granted(each) if False in verdicts else False for each in tables}
+        is_broad = False not in verdicts and all(test is False for test in stops.values())
+        granted = {each: False if is_broad else way.granted(each) for each in tables}
         walks_up = any(test is not False for test in granted.values())
 
         def marks_of(each: Table) -> Marks:
@@ -184,14 +245,15 @@ class Planner:
                 return any_of(*map(self._under, each.links, values))
 
             blocked = any_of(way.blocked(each), self._is_taken(each))
-            return Marks(each, granted[each], blocked, walks_up and under(True, False), under(True))
+            is_clear = walks_up and under(True, False)
+            return Marks(each, granted[each], blocked, is_clear, under(True), stops[each])
 
         marks = {each: marks_of(each) for each in tables}
         own, containers = marks[table], tuple(marks[each] for each in table.above)
         clear = (all_of(chosen(up), InClear(up, containers, own.granted)) for up in table.upward)
+        from_above = any_of(own.starts, *_inherited(table, containers, False not in verdicts))
         has_grant = any_of(
-            own.starts,
-            *_inherited(table, containers, is_broad=False not in verdicts),
+            all_of(from_above, negated(own.stops)),
             all_of(own.granted, any_of(own.under_clear_asset, *clear)),
         )
         return all_of(has_grant, negated(own.blocked))
@@ -205,31 +267,35 @@ class Planner:
         return all_of(chosen(link), matches)
 
     def _named(self, table: Table, names: Iterable[str]) -> Test:
-        prefix = table.resource.prefix
-        keys = [name.removeprefix(prefix) for name in names if name.startswith(prefix)]
-        return self._among(table.key, table.key.values(keys))
+        resource, prefix = table.resource, table.resource.prefix
+        names = [name for name in names if name.startswith(prefix)]
+        *first, last = table.keys
+        if not first:
+            return self._among(last, last.values(name.removeprefix(prefix) for name in names))
+        groups: dict[tuple[str, ...], list[str]] = {}
+        for *start, end in filter(None, map(resource.key_texts, names)):
+            groups.setdefault(tuple(start), []).append(end)
 
-    def _names_user(self, table: Table, attribute: str | None) -> Test:
-        if attribute is None or not self._who.user_id:
-            return False
-        column = table.column(attribute)
-        return self._among(column, column.values([self._who.user_id]))
+        def in_group(start: tuple[str, ...], ends: list[str]) -> Test:
+            parts = zip(table.keys, (*([text] for text in start), ends), strict=True)
+            return all_of(*(self._among(column, column.values(texts)) for column, texts in parts))
 
-    def _level_is_open(self, table: Table) -> Test:
-        attribute, default = table.resource.level, table.resource.default_level
-        if attribute is None:
-            return True
+        return any_of(*(in_group(*group) for group in groups.items()))
 
-        def is_open(level: Any) -> bool:
-            return self._who.holds_level(self._index.level_id(plain(level)))
-
-        column = table.column(attribute)
-        levels = self._once(("levels", column), self._levels, column)
-        listed = self._among(column, list(filter(is_open, levels)))
-        return any_of(listed, default is not None and is_open(default) and IsNull(attribute))
+    def _matches(self, cls: type, attribute: str, values: Values) -> Test:
+        is_null = None in values and IsNull(attribute)
+        if not is_boolean(cls, attribute):
+            column, texts = column_of(cls, attribute), (v for v in values if isinstance(v, str))
+            return any_of(self._among(column, column.values(texts)), is_null)
+        is_false = all_of(negated(IsTrue(attribute)), None in values or negated(IsNull(attribute)))
+        return any_of(
+            True in values and IsTrue(attribute), is_false if False in values else is_null
+        )
 
     def _among(self, column: Column, values: list[object]) -> Test:
-        return Among(column, self.lists.add(column, values)) if values else False
+        if not values:
+            return False
+        return Among(column, self.lists.add(column, values), is_one_number(column, values))
 
     def _stored_parents(self, link: Link) -> list[tuple[str, object]]:
         """List the assets that a link can name, each with its value in the link's column."""
@@ -240,7 +306,7 @@ class Planner:
             names: Iterable[str] = (name for name in taken if name.startswith(start))
         else:
             names = self._in_tree(start)
-        names = (n for n in names if can_be_a_parent(self._index.model, self._resources, n))
+        names = (n for n in names if self._resources.can_be_a_parent(self._index.model, n))
         if column is None:
             return [(start, None)] if start in names else []
         return [
@@ -256,7 +322,7 @@ class Planner:
     def _taken(self, table: Table) -> list[str]:
         """List the unrelated assets whose names a row's key could spell."""
         model, resource = self._index.model, table.resource
-        return [name for name in self._in_tree(resource.prefix) if is_taken(model, resource, name)]
+        return [name for name in self._in_tree(resource.prefix) if resource.is_taken(model, name)]
 
     def _in_tree(self, start: str) -> Iterator[str]:
         model = self._index.model
@@ -282,20 +348,38 @@ class Planner:
         return found
 
 
+class _Sql(NamedTuple):
+    """What a clause builds its test from."""
+
+    planner: Planner
+    table: Table
+
+    def matches(self, wanted: Wanted | None, via: str | None = None) -> Test:
+        if wanted is None:
+            return False
+        relation = None if via is None else relation_of(self.table.resource, via)
+        cls = (relation or self.table).cls
+        test = all_of(*(self.planner._matches(cls, *each) for each in wanted))
+        return test if relation is None or test is False else HasRelated(relation, test)
+
+    def has_level(self, attribute: str, is_open: Callable[[Any], bool]) -> Test:
+        planner, column = self.planner, self.table.column(attribute)
+        levels = planner._once(("levels", column), planner._levels, column)
+        listed = planner._among(column, list(filter(is_open, levels)))
+        return any_of(listed, is_open(None) and IsNull(attribute))
+
+    def allows(self, action: str, *, or_own: bool) -> Test:
+        return self.planner.allowed(self.table, action, or_own, hiding=False)
+
+    def exempts(self, actions: Iterable[str]) -> Test:
+        planner = Planner(self.planner._resources, self.planner._who.unlimited, self.planner.lists)
+        return any_of(*(planner.allowed(self.table, a, False, hiding=False) for a in actions))
+
+    def but_not(self, test: Test, exception: Test) -> Test:
+        return all_of(test, negated(exception))
+
+
 def _inherited(table: Table, containers: tuple[Marks, ...], is_broad: bool) -> Iterator[Test]:
     for link in table.upward:
         if has_grants(link.target, containers):
             yield all_of(chosen(link), InGranted(link, containers, is_broad))
-
-
-def _union(sets: Iterable[int]) -> int:
-    found = 0
-    for each in sets:
-        found |= each
-    return found
-
-
-def _bits_in(bits: int) -> Iterator[int]:
-    while bits:
-        yield (lowest := bits & -bits)
-        bits ^= lowest

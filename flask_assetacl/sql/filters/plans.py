@@ -8,7 +8,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from .columns import Column
+from ..rows.columns import Column
+from ..rows.relations import Relation
 from .tables import Link, Table
 
 
@@ -16,6 +17,15 @@ from .tables import Link, Table
 class Among:
     column: Column
     lists: tuple[int, ...]
+    is_one_number: bool
+
+
+@dataclass(frozen=True, slots=True)
+class HasRelated:
+    """Some related row passes the test."""
+
+    relation: Relation
+    test: Test
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,6 +64,8 @@ class Marks:
     under_clear_asset: Test
     # A walk down starts here with no look upwards, as under such an asset that has a grant.
     starts: Test
+    # The row is private: a grant from above does not reach it, though a block does.
+    stops: Test = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,7 +87,7 @@ class InClear:
     asking: Test
 
 
-Test = bool | Among | IsNull | IsTrue | Not | AllOf | AnyOf | InGranted | InClear
+Test = bool | Among | HasRelated | IsNull | IsTrue | Not | AllOf | AnyOf | InGranted | InClear
 
 
 def all_of(*tests: Test) -> Test:
@@ -88,7 +100,15 @@ def all_of(*tests: Test) -> Test:
 def any_of(*tests: Test) -> Test:
     if any(test is True for test in tests):
         return True
-    left = tuple(test for test in tests if test is not False)
+    # One subquery for each relationship, which the database can then start from.
+    related: dict[Relation, list[Test]] = {}
+    for test in tests:
+        if isinstance(test, HasRelated):
+            related.setdefault(test.relation, []).append(test.test)
+    left: tuple[Test, ...] = (
+        *(test for test in tests if test is not False and not isinstance(test, HasRelated)),
+        *(HasRelated(relation, any_of(*each)) for relation, each in related.items()),
+    )
     return AnyOf(left) if len(left) > 1 else left[0] if left else False
 
 

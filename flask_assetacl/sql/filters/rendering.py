@@ -13,12 +13,15 @@ from typing import Any, NamedTuple
 import sqlalchemy as sa
 
 from ...core.model import limits
+from ..rows.key_limits import MYSQL
+from ..rows.relations import Relation
 from . import comparisons as compare
 from .comparisons import Condition, Expression
 from .plans import (
     AllOf,
     Among,
     AnyOf,
+    HasRelated,
     InClear,
     InGranted,
     IsNull,
@@ -43,12 +46,14 @@ def _number(value: int) -> Expression:
 _ZERO, _ONE = _number(0), _number(1)
 # The row that is listed counts as one of those on the way.
 _DEEPEST = _number(limits.ROWS_ON_THE_WAY - 1)
+# SQLite counts each term as a level of nesting, and allows a thousand.
+_LONGEST_OR = 200
 
 
-class Rows(NamedTuple):
+class Alias(NamedTuple):
     """One use of a table in the statement."""
 
-    table: Table
+    table: Any
     columns: Mapping[str, Expression]
     source: Any = None
 
@@ -61,13 +66,15 @@ class Renderer(NamedTuple):
     dialect: sa.Dialect
     lists: Sequence[Expression]
     # Each table's rows, selected through the ORM so that the app's query hooks apply to them.
-    selects: Mapping[Table, Select]
+    selects: Mapping[Table | Relation, Select]
     clause: _WithClause | None = None
 
-    def condition(self, test: Test, rows: Rows) -> Condition:
+    def condition(self, test: Test, rows: Alias) -> Condition:
         match test:
             case bool():
                 return sa.true() if test else sa.false()
+            case Among(column, (number,), True):
+                return compare.equals(rows.columns[column.attribute], self.lists[number])
             case Among(column, lists):
                 given = [self.lists[number] for number in lists]
                 return compare.among(rows.columns[column.attribute], column, given, self.dialect)
@@ -79,15 +86,21 @@ class Renderer(NamedTuple):
                 return sa.not_(sa.Grouping(self.condition(inner, rows)))
             case AllOf(tests):
                 return sa.and_(*(self.condition(each, rows) for each in tests))
+            case HasRelated(relation, inner):
+                return self._has_related(relation, inner, rows)
+            case AnyOf(tests) if len(tests) > _LONGEST_OR:
+                parts = (tests[n : n + _LONGEST_OR] for n in range(0, len(tests), _LONGEST_OR))
+                groups = (sa.Grouping(self.condition(AnyOf(part), rows)) for part in parts)
+                return sa.or_(*map(compare.is_true, groups))
             case AnyOf(tests):
                 return sa.or_(*(self.condition(each, rows) for each in tests))
         return self._in_container(test, rows)
 
-    def rows_of(self, table: Table) -> Rows:
+    def rows_of(self, table: Table | Relation) -> Alias:
         source = self.selects[table].subquery()
-        return Rows(table, dict(source.c.items()), source)
+        return Alias(table, dict(source.c.items()), source)
 
-    def parent_key(self, link: Link, rows: Rows) -> Expression:
+    def parent_key(self, link: Link, rows: Alias) -> Expression:
         """Return the key of the container that a link names."""
         if link.column is not None:
             return rows.columns[link.column.attribute]
@@ -95,16 +108,23 @@ class Renderer(NamedTuple):
         found = sa.select(named.key).where(self._is_named_by(link, named.key))
         return found.limit(_ONE).scalar_subquery()
 
+    def _has_related(self, relation: Relation, test: Test, rows: Alias) -> Condition:
+        related = self.rows_of(relation)
+        links = [related.columns[each] for each in relation.links]
+        keys = sa.select(*links).where(*map(compare.is_known, links), self.condition(test, related))
+        values = [rows.columns[each] for each in relation.local]
+        return compare.selected_by(values, keys, relation.key_columns, self.dialect)
+
     def _is_named_by(self, link: Link, key: Expression) -> Condition:
         """Compare a key with the one that is written out in a link with no column."""
         column = link.target.key
         value = column.value(link.start.removeprefix(link.target.resource.prefix))
         return compare.same(key, sa.literal(value, column.type), column, self.dialect)
 
-    def _in_container(self, test: InGranted | InClear, rows: Rows) -> Condition:
+    def _in_container(self, test: InGranted | InClear, rows: Alias) -> Condition:
         # A draft's test stands inside a walk. Its own walks join that one's WITH clause, as older
         # SQLite parses little nesting. Not on MariaDB, where shared walks can use up all memory.
-        if self.clause is not None and self.dialect.name not in compare.MYSQL:
+        if self.clause is not None and self.dialect.name not in MYSQL:
             keys = self.clause.keys(test, rows.table)
         else:
             clause = _WithClause(self)
@@ -115,7 +135,7 @@ class Renderer(NamedTuple):
             # It then expects few keys. If it expects too many to hash, it scans them for each row.
             keys = keys.distinct()
         parent = self.parent_key(test.link, rows)
-        is_inside = compare.selected_by(parent, keys, test.link.target.key, self.dialect)
+        is_inside = compare.selected_by([parent], keys, [test.link.target.key], self.dialect)
         if isinstance(test, InGranted) and test.is_broad:
             # Not a join, which would fetch the rows of every container to find the first page.
             return compare.is_true(sa.Grouping(is_inside))
@@ -145,7 +165,7 @@ class _WithClause:
         asking, start = sql.rows_of(table), sql.rows_of(link.target)
         asked = sa.select(sql.parent_key(link, asking)).select_from(asking.source)
         asked = asked.where(sql.condition(all_of(test.asking, chosen(link)), asking))
-        is_asked = compare.selected_by(start.key, asked, link.target.key, sql.dialect)
+        is_asked = compare.selected_by([start.key], asked, [link.target.key], sql.dialect)
         return walks.named(walks.clear(start, is_asked))
 
 
@@ -165,7 +185,7 @@ class _Walks:
         self._ctes.append(cte := select.cte())
         return cte
 
-    def clear(self, start: Rows, wanted: Condition) -> Select:
+    def clear(self, start: Alias, wanted: Condition) -> Select:
         """Walk up from the wanted rows, and keep those that reach an asset past no block."""
         first = sa.select(start.key.label("id"), _ONE.label("depth"))
         first = first.where(wanted, self._passable(start))
@@ -174,7 +194,7 @@ class _Walks:
             return first.where(self._arrives(start))
         links = [link for table in dict.fromkeys((start.table, *above)) for link in table.upward]
 
-        def onward(*at: Rows) -> Iterator[Expression]:
+        def onward(*at: Alias) -> Iterator[Expression]:
             """Whether the walk has arrived, and else the key that it goes on to, link by link."""
             arrives = (sa.and_(compare.is_known(rows.key), self._arrives(rows)) for rows in at)
             yield sa.case((sa.or_(*arrives), _ONE), else_=_ZERO).label("arrived")
@@ -194,7 +214,7 @@ class _Walks:
             key = sa.func.coalesce(*keys) if len(keys) > 1 else keys[0]
             joined = joined.join(rows.source, self._is(rows, key), isouter=len(parents) > 1)
         step = sa.select(walk.c.id, walk.c.depth + _ONE, *onward(*parents)).select_from(joined)
-        step = step.where(self._goes_on(walk.c.depth, *parents))
+        step = step.where(self._goes_on(walk.c.depth, *map(self._passable, parents)))
         self._ctes.append(walk := walk.union_all(step))
         return sa.select(walk.c.id, walk.c.depth).where(walk.c.arrived == _ONE)
 
@@ -232,7 +252,7 @@ class _Walks:
             rows = self._sql.rows_of(table)
             is_under = self._sql.condition(marks.starts, rows)
             top = sa.select(rows.key.label("id"), _ONE.label("depth"))
-            yield top.where(is_under, self._passable(rows))
+            yield top.where(is_under, self._inherits(rows))
         if marks.granted is not False:
             rows = self._sql.rows_of(table)
             yield self.clear(rows, self._sql.condition(marks.granted, rows))
@@ -241,7 +261,7 @@ class _Walks:
                 rows, parents = self._sql.rows_of(table), self.granted(link.target)
                 inside = sa.select(rows.key.label("id"), (parents.c.depth + _ONE).label("depth"))
                 inside = inside.join_from(parents, rows.source, self._in(link, rows, parents.c.id))
-                yield inside.where(self._goes_on(parents.c.depth, rows))
+                yield inside.where(self._goes_on(parents.c.depth, self._inherits(rows)))
 
     def _step_down(self, walk: sa.CTE, circle: list[Table]) -> Select:
         """PostgreSQL lets a step name its walk only once, so each row forks for each class."""
@@ -260,7 +280,7 @@ class _Walks:
             joined = joined.join(rows.source, on, isouter=len(circle) > 1)
         keys = self._key_columns(circle, [rows.key for rows in children])
         step = sa.select(*keys, walk.c.depth + _ONE).select_from(joined)
-        return step.where(self._goes_on(walk.c.depth, *children))
+        return step.where(self._goes_on(walk.c.depth, *map(self._inherits, children)))
 
     def _key_columns(self, circle: list[Table], keys: list[Expression]) -> Iterator[Expression]:
         for number, (table, key) in enumerate(zip(circle, keys, strict=True)):
@@ -268,28 +288,32 @@ class _Walks:
             for exact in compare.kept_apart(key, table.key, self._sql.dialect):
                 yield exact.label(f"exact{number}")
 
-    def _goes_on(self, depth: Expression, *onto: Rows) -> Condition:
-        is_passable = sa.or_(*map(self._passable, onto))
+    def _goes_on(self, depth: Expression, *onto: Condition) -> Condition:
+        is_passable = sa.or_(*onto)
         if self._sql.dialect.name == "sqlite":
             # For a term on the joined table alone, it would read that whole table into a filter.
             return sa.case((is_passable, depth)) < _DEEPEST
         return sa.and_(depth < _DEEPEST, is_passable)
 
-    def _passable(self, rows: Rows) -> Condition:
+    def _passable(self, rows: Alias) -> Condition:
         unblocked = self._sql.condition(negated(self._marks[rows.table].blocked), rows)
         return sa.and_(compare.is_known(rows.key), unblocked)
 
-    def _arrives(self, rows: Rows) -> Condition:
+    def _inherits(self, rows: Alias) -> Condition:
+        is_open = self._sql.condition(negated(self._marks[rows.table].stops), rows)
+        return sa.and_(self._passable(rows), is_open)
+
+    def _arrives(self, rows: Alias) -> Condition:
         return self._sql.condition(self._marks[rows.table].under_clear_asset, rows)
 
-    def _followed(self, link: Link, rows: Rows) -> Expression:
+    def _followed(self, link: Link, rows: Alias) -> Expression:
         applies = sa.and_(compare.is_known(rows.key), self._sql.condition(chosen(link), rows))
         return sa.case((applies, self._sql.parent_key(link, rows)))
 
-    def _is(self, rows: Rows, key: Expression) -> Condition:
+    def _is(self, rows: Alias, key: Expression) -> Condition:
         return compare.same(rows.key, key, rows.table.key, self._sql.dialect)
 
-    def _in(self, link: Link, rows: Rows, key: Expression) -> Condition:
+    def _in(self, link: Link, rows: Alias, key: Expression) -> Condition:
         sql = self._sql
         is_parent = compare.same(sql.parent_key(link, rows), key, link.target.key, sql.dialect)
         return sa.and_(is_parent, sql.condition(chosen(link), rows))
@@ -299,6 +323,6 @@ def _together(selects: list[Select]) -> Any:
     return sa.union_all(*selects) if len(selects) > 1 else selects[0]
 
 
-def _null_like(expression: Expression, rows: Rows) -> Expression:
+def _null_like(expression: Expression, rows: Alias) -> Expression:
     """A recursive query takes each column's type and collation from its first row."""
     return sa.select(expression).select_from(rows.source).where(sa.false()).scalar_subquery()

@@ -10,12 +10,12 @@ from uuid import UUID
 import sqlalchemy as sa
 from sqlalchemy.orm import class_mapper
 
-from ...core.checking.column_types import layers_of
-from ...core.checking.registry import Resources
+from ...core.checking.declarations import Resources
+from ...core.checking.keys import NameTemplate
 from ...core.checking.resources import Resource
-from ...core.checking.templates import NameTemplate
 from ...core.model.errors import UsageError
-from .columns import Column, column_of, type_of
+from ..rows.columns import Column, column_of, is_boolean, is_plain_column
+from ..rows.relations import Relation, relations_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,44 +39,61 @@ class Table:
     def __init__(self, cls: type, resource: Resource) -> None:
         self.cls = cls
         self.resource = resource
-        self.key = column_of(cls, resource.key)
+        self.keys = [column_of(cls, key) for key in resource.keys]
+        # A container has no other.
+        self.key = self.keys[0]
+        self.relations = relations_of(resource)
         self.links: tuple[Link, ...] = ()
-        declared = dict.fromkeys((resource.key, *resource.attributes))
+        joined = (attribute for each in self.relations for attribute in each.local)
+        declared = dict.fromkeys((*resource.keys, *resource.attributes, *joined))
         self.attributes = tuple(a for a in declared if hasattr(getattr(cls, a, None), "type"))
+        self.is_static = all(is_plain_column(cls, each) for each in self.attributes)
+
+    def select(self) -> sa.Select[Any]:
+        columns = (getattr(self.cls, name).label(name) for name in self.attributes)
+        return sa.select(*columns).select_from(self.cls).correlate(None)
 
     def column(self, attribute: str) -> Column:
         column = column_of(self.cls, attribute)
-        if attribute == self.resource.level and not issubclass(column.kind, int | str):
+        if (
+            (level := self.resource.level)
+            and attribute == level.subject
+            and not issubclass(column.kind, int | str)
+        ):
             raise UsageError(f"{column.title} holds neither the id nor the name of a level.")
         return column
 
     def require_columns(self, *, to_view: bool) -> None:
         """Look at all that a filter could come to read, so that no fault waits for a rule."""
-        tables = (self, *self.above)
-        for table in tables:
-            resource = table.resource
-            if to_view and resource.level is not None:
-                table.column(resource.level)
-            if to_view and resource.published is not None:
-                table._require_boolean(resource.published)
-            if resource.published is not None if to_view else table is self:
+        for table in self.with_above:
+            level, draft = table.resource.level, table.resource.draft
+            if to_view and level is not None:
+                table.column(level.subject)
+            if to_view and draft is not None and not is_boolean(table.cls, draft.subject):
+                raise UsageError(
+                    f"To filter in SQL, {table.cls.__name__}.{draft.subject} must be a Boolean "
+                    "column, or a hybrid property whose expression is a condition."
+                )
+            if draft is not None if to_view else table is self:
                 table._require_users()
 
     def _require_users(self) -> None:
         if self.resource.owner is not None:
             self.column(self.resource.owner)
-        for table in (self, *self.above):
-            for attributes in table.resource.allow.values():
-                for attribute in attributes:
+        for table in self.with_above:
+            for clause in table.resource.allows:
+                for attribute in clause.attributes if clause.is_shorthand else ():
                     table.column(attribute)
 
-    def _require_boolean(self, attribute: str) -> None:
-        layers = layers_of(type_of(self.cls, attribute))
-        if len(layers) > 1 or not isinstance(layers[0], sa.Boolean):
-            raise UsageError(
-                f"To filter in SQL, {self.cls.__name__}.{attribute} must be a Boolean column, "
-                "or a hybrid property whose expression is a condition."
-            )
+    @cached_property
+    def with_above(self) -> tuple[Table, ...]:
+        return tuple(dict.fromkeys((self, *self.above)))
+
+    @cached_property
+    def sources(self) -> tuple[Table | Relation, ...]:
+        """What the subqueries of a filter on this class may read."""
+        relations = (relation for each in self.with_above for relation in each.relations)
+        return (*(self.with_above if self.above else ()), *relations)
 
     @cached_property
     def upward(self) -> tuple[Link, ...]:
@@ -102,7 +119,7 @@ def table_of(entity: Any, resources: Resources) -> Table:
         raise TypeError(f"A filter takes a mapped class or an alias of one, not {entity!r}.")
     table = _tables(resources, *resources.by_class.values()).of(mapper.class_)
     # Not remembered, as a subclass can be mapped at any time.
-    for each in (table, *table.above):
+    for each in table.with_above:
         for other in class_mapper(each.cls, configure=False).self_and_descendants:
             if resources.of_class(other.class_) is not each.resource:
                 raise UsageError(
@@ -132,6 +149,7 @@ class _Tables:
         if cls in begun:
             return begun[cls]
         resource = self._resources.of_class(cls)
+        self._resources.read_action(resource)
         table = begun[cls] = Table(cls, resource)
         links: list[Link] = []
         earlier: tuple[str, ...] = ()

@@ -15,6 +15,7 @@ from ...core.drafts.draft import Result
 from ...core.model.errors import UsageError
 from ...core.model.locks import WorkerLock
 from ...core.model.records import NOBODY, Team
+from ...extras import require_extra
 from . import locking, tables
 from .connections import write_transaction
 
@@ -36,6 +37,7 @@ def upgrade(
     version: str = "head",
     begin: Callable[[locking.Wait], AbstractContextManager[sa.Connection]] | None = None,
 ) -> None:
+    require_extra("sql", "alembic")
     from alembic import command
     from alembic.config import Config
 

@@ -17,7 +17,7 @@ def test_a_limited_identity_is_the_original_within_each_of_its_limits(batch):
             whole = limited = source.identity(user)
             naive = Naive(document, user)
             limits = [
-                (rng.sample(ACTIONS, 5), rng.choice([None, *assets])) for _ in range(1 + seed % 2)
+                (rng.sample(ACTIONS, 5), rng.choice(["root", *assets])) for _ in range(1 + seed % 2)
             ]
             for actions, under in limits:
                 limited = limited.limited_to(actions, under)

@@ -1,35 +1,60 @@
 """Reading a SQLAlchemy object as its next flush will leave it, without flushing or changing it.
 
-A relationship fills in its foreign key only at the flush. Until then the column is stale.
+Foreign keys and defaults are filled in only at the flush. Until then those columns are stale.
 """
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from inspect import getattr_static
 from types import FunctionType, MethodType
 from typing import Any
 
-from ..model.errors import UsageError
-from .column_types import as_reloaded
+import sqlalchemy as sa
+from sqlalchemy.orm.attributes import instance_state
+
+from ...core.model.errors import UsageError
+from ..private_api import changed_keys, holders_of, marked_deleted
+from .column_types import as_reloaded, layers_of
+from .key_limits import OUR_READ
 
 _NOT_YET = object()
 
 
-def as_flushed(state: Any, key: str, attributes: Iterable[str]) -> object:
+_LITERAL = re.compile(r"\(?(?:'((?:[^']|'')*)'|(-?[0-9]+|true|false|null))\)?", re.IGNORECASE)
+
+
+class _UnknownDefault(UsageError):
+    pass
+
+
+def as_flushed(state: Any, keys: tuple[str, ...], attributes: tuple[str, ...]) -> object:
     """Return the object that has this `InstanceState`, or a view of it where that differs."""
     row, session = state.obj(), state.session
+    is_touched = state.modified or holders_of(state) or (session and marked_deleted(session))
+    if state.has_identity and not is_touched:
+        return row
     with nullcontext() if session is None else session.no_autoflush:
-        view = _View(state)
-        if not view._changed:
+        view = _View(state, _linked_values(state, ()))
+        if state.has_identity and not view._changed:
             return row
-        if view._linked.get(key) is _NOT_YET and key not in attributes:
-            view._values[key] = None
-        for attribute in (key, *attributes):
-            view._values[attribute] = getattr(view, attribute)
+        # A key that the flush will choose leaves the row with no name.
+        for key in (each for each in keys if each not in attributes):
+            is_unset = key in state.mapper.column_attrs and not state.has_identity
+            if view._linked.get(key, state.dict.get(key) if is_unset else row) in (None, _NOT_YET):
+                view._values[key] = None
+        for attribute in (*keys, *attributes):
+            # That is no matter to a check that never reads it.
+            with suppress(_UnknownDefault):
+                view._values[attribute] = getattr(view, attribute)
     return view
+
+
+def as_stored(state: Any) -> object:
+    """Return the object, or a view of it without the changes that are not flushed."""
+    return _StoredView(state, {}) if state.modified else state.obj()
 
 
 class _View:
@@ -41,9 +66,9 @@ class _View:
     _state: Any
     _values: dict[str, object]
 
-    def __init__(self, state: Any) -> None:
-        linked, columns = _linked_values(state, ()), state.mapper.column_attrs
-        assigned = (key for key in state.committed_state if key in columns)
+    def __init__(self, state: Any, linked: dict[str, object]) -> None:
+        columns = state.mapper.column_attrs
+        assigned = (key for key in changed_keys(state) if key in columns)
         keys = {*linked, *(key for key in assigned if state.attrs[key].history.has_changes())}
         changed = {column for key in keys for column in columns[key].columns}
         for slot, value in zip(_View.__slots__, (changed, linked, state, {}), strict=True):
@@ -82,16 +107,42 @@ class _View:
         return getattr(row, name)
 
     def _column(self, name: str, column: Any) -> object:
-        if name in self._linked:
-            if self._linked[name] is _NOT_YET:
-                raise self._unknown(name, "will come from a related object that has no key yet")
-            return self._linked[name]
+        state, value = self._state, self._linked.get(name)
+        if value is _NOT_YET:
+            raise self._unknown(name, "will come from a related object that has no key yet")
+        if name not in self._linked and column in self._changed:
+            value = getattr(state.obj(), name)
+            value = None if value is None else as_reloaded(column.type, value)
+        is_filled = isinstance(column, sa.Column) and column.computed is None
+        if is_filled and value is None and not state.has_identity:
+            return self._default(name, column, column.default or column.server_default)
         if column in self._changed:
-            value = getattr(self._state.obj(), name)
-            return None if value is None else as_reloaded(column.type, value)
+            return value
+        if is_filled and state.has_identity and (column.onupdate or column.server_onupdate):
+            return self._default(name, column, column.onupdate or column.server_onupdate)
         if _depends_on(column, self._changed):
             raise self._unknown(name, "is computed by the database from a column that has changed")
         return getattr(self._state.obj(), name)
+
+    def _default(self, name: str, column: Any, default: Any) -> object:
+        if default is None:
+            return None
+        given = getattr(default, "arg", default)
+        # Only a function that takes no context is wrapped.
+        if function := getattr(given, "__wrapped__", None):
+            given = function()
+        is_sql = isinstance(given, sa.ClauseElement | sa.FetchedValue | sa.Sequence)
+        if isinstance(given, sa.TextClause | sa.True_ | sa.False_ | sa.Null) and (
+            literal := _LITERAL.fullmatch(str(given).strip())
+        ):
+            given = literal[2].lower() if literal[2] else literal[1].replace("''", "'")
+            given = None if literal[2] and given == "null" else given
+        elif is_sql or (callable(given) and not isinstance(given, type)):
+            problem = self._unknown(name, "has a default that only the flush can work out")
+            raise _UnknownDefault(*problem.args)
+        if isinstance(given, str) and isinstance(layers_of(column.type)[-1], sa.Boolean):
+            return given.lower() in ("1", "t", "true", "y", "yes", "on")
+        return None if given is None else as_reloaded(column.type, given)
 
     def _related(self, name: str, relationship: Any) -> object:
         state = self._state
@@ -106,6 +157,28 @@ class _View:
         return UsageError(
             f"{self._state.class_.__name__}.{name} {why}. Flush the session before this check."
         )
+
+
+class _StoredView(_View):
+    __slots__ = ()
+
+    def _column(self, name: str, column: Any) -> object:
+        state = self._state
+        if column not in self._changed:
+            return getattr(state.obj(), name)
+        if old := state.attrs[name].history.deleted:
+            return old[0]
+        # It was assigned to while it was not loaded.
+        same = (a == b for a, b in zip(state.mapper.primary_key, state.identity, strict=True))
+        select = sa.select(getattr(state.class_, name)).where(*same)
+        self._values[name] = state.session.scalar(select, execution_options=OUR_READ)
+        return self._values[name]
+
+    def _related(self, name: str, relationship: Any) -> object:
+        moved = any(column in self._changed for column in relationship.local_columns)
+        if moved or name in changed_keys(self._state):
+            raise self._unknown(name, "has changed, and decides access through a property")
+        return getattr(self._state.obj(), name)
 
 
 def _is_constant(descriptor: object) -> bool:
@@ -160,7 +233,7 @@ def _key_of(state: Any, column: Any, visiting: tuple[Any, ...]) -> object:
         value = getattr(state.obj(), key)
     if value is None:
         return None if state.has_identity else _NOT_YET
-    return as_reloaded(column.type, value) if key in state.committed_state else value
+    return as_reloaded(column.type, value) if key in changed_keys(state) else value
 
 
 def _links(state: Any) -> Iterator[tuple[Any, Any]]:
@@ -171,29 +244,49 @@ def _links(state: Any) -> Iterator[tuple[Any, Any]]:
             continue
         opposite = relationship.mapper.relationships
         mirrored.update(id(each) for each in opposite if each.back_populates == relationship.key)
-        if relationship.key in state.committed_state:
+        if relationship.key in changed_keys(state):
             history = state.attrs[relationship.key].history
             if history.has_changes():
                 other = history.added[0] if history.added else None
-                yield relationship, None if other is None else other._sa_instance_state
+                yield relationship, None if other is None else instance_state(other)
     # A collection with no way back leaves only this mark on the objects that enter or leave it.
-    if not mirrored.issuperset(state.parents):
+    holders = holders_of(state)
+    if not mirrored.issuperset(holders) or False in holders.values():
         yield from _links_from_collections(state)
+    if state.session is not None and state not in (deleted := marked_deleted(state.session)):
+        yield from _links_to_deleted(state, deleted)
+
+
+def _links_to_deleted(state: Any, deleted: Iterable[Any]) -> Iterator[tuple[Any, None]]:
+    """Deleting a row clears the foreign keys of the children that do not go with it."""
+    for holder in deleted:
+        for relationship in _collections_for(state, holder):
+            pairs, row = relationship.synchronize_pairs, state.obj()
+            if relationship.passive_deletes != "all" and all(
+                getattr(row, state.mapper.get_property_by_column(target).key)
+                == _key_of(holder, source, (state, holder))
+                for source, target in pairs
+            ):
+                yield relationship, None
+
+
+def _collections_for(state: Any, holder: Any) -> Iterator[Any]:
+    for relationship in holder.mapper.relationships:
+        is_written = relationship.direction.name == "ONETOMANY" and not relationship.viewonly
+        if is_written and state.mapper.isa(relationship.mapper):
+            yield relationship
 
 
 def _links_from_collections(state: Any) -> Iterator[tuple[Any, Any]]:
     row = state.obj()
-    holders = {holder for holder in state.parents.values() if holder and holder.obj() is not None}
+    holders = {
+        holder for holder in holders_of(state).values() if holder and holder.obj() is not None
+    }
     if (session := state.session) is not None:
-        holders.update(each._sa_instance_state for each in (*session.dirty, *session.new))
+        holders.update(instance_state(each) for each in (*session.dirty, *session.new))
     for holder in holders:
-        for relationship in holder.mapper.relationships:
-            if (
-                relationship.key in holder.committed_state
-                and relationship.direction.name == "ONETOMANY"
-                and not relationship.viewonly
-                and state.mapper.isa(relationship.mapper)
-            ):
+        for relationship in _collections_for(state, holder):
+            if relationship.key in changed_keys(holder):
                 history = holder.attrs[relationship.key].history
                 if any(each is row for each in history.added):
                     yield relationship, holder

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
+from ..checking.decision import NOTHING, Held, decide
+from ..checking.locations import Location
+from ..checking.principal import Principal
 from ..model.names import OWN
-from .decision import decide
-from .locations import Location
-from .masks import Kind
-from .principal import Principal
 
 # No rule can name this, so it stands for every action that no rule names.
 ANY_OTHER_ACTION = "any action,"
@@ -18,8 +17,8 @@ ANY_OTHER_ACTION = "any action,"
 class Shift(NamedTuple):
     """The rules held at one place, before and after. None is an unknown asset."""
 
-    old: int | None
-    new: int | None
+    old: Held | None
+    new: Held | None
 
     def joined(self, other: Shift) -> Shift:
         old, new = (
@@ -45,31 +44,32 @@ class Comparison:
         return Shift(self.before.own(name), self.after.own(name))
 
     def allowing(self, action: str) -> Shift:
-        rule = self.before.bits_of([(action, True)])
+        rule = Held(allows=frozenset([action]))
         return Shift(rule, rule)
 
     def carriers(self, *, only_denies: bool) -> set[str]:
         """Name the assets and rows that carry a rule for this person, before or after."""
-        rules = self.after.index.bits.all_denies() if only_denies else -1
-        return {*self.before.assets_carrying(rules), *self.after.assets_carrying(rules)}
+        kinds = (each for who in (self.before, self.after) for each in who.carriers().items())
+        return {
+            name for (_, allowed), names in kinds if not (only_denies and allowed) for name in names
+        }
 
     def lifts_a_deny(self, shift: Shift) -> bool:
-        lost = (shift.old or 0) & ~(shift.new or 0)
-        return shift.new is not None and any(not allowed for _, allowed in self._kinds(lost))
+        old, new = shift.old or NOTHING, shift.new
+        return new is not None and not (old.denies <= new.denies and old.forbids <= new.forbids)
 
     def loosens(self, shift: Shift) -> bool:
         if shift.new is None:
             return False
         if shift.old is None or not self.rules_mean_the_same:
             return True
-        added = self._kinds(shift.new & ~shift.old)
-        return any(allowed for _, allowed in added) or self.lifts_a_deny(shift)
+        return not shift.new.allows <= shift.old.allows or self.lifts_a_deny(shift)
 
     def gained(self, shift: Shift) -> Iterator[str]:
         """Yield the actions that become allowed there, for anyone or for an owner."""
         before, after = self.before, self.after
-        named = {action for action, _ in self._kinds((shift.old or 0) | (shift.new or 0))}
-        named.update(after.masks.declared, [ANY_OTHER_ACTION])
+        named = {action for held in shift if held for action in held.allows | held.denies}
+        named.update(after.implications.declared, [ANY_OTHER_ACTION])
         for action in sorted(named | {action + OWN for action in named}):
             if any(
                 decide(after, action, shift.new, owner)
@@ -79,25 +79,27 @@ class Comparison:
             ):
                 yield action
 
-    def _kinds(self, rules: int) -> Iterable[Kind]:
-        return self.after.index.bits.kinds_in(rules)
-
 
 def denied_at(who: Principal, name: str) -> frozenset[str]:
     """Name the actions that a rule denies to this person on an asset of the tree or above it."""
-    return frozenset(a for a, allowed in who.spelled_out(who.held(name) or 0) if not allowed)
+    return (who.held(name) or NOTHING).denies
 
 
 def is_denied_on(who: Principal, name: str) -> bool:
-    return not all(allowed for _, allowed in who.spelled_out(who.own(name)))
+    return bool(who.own(name).denies)
 
 
-def rules_deciding(who: Principal, action: str, name: str) -> frozenset[Kind]:
+def rules_deciding(who: Principal, action: str, name: str) -> Held:
     """Return the rules, on an asset of the tree and above it, that bear on an action."""
-    return who.spelled_out((who.held(name) or 0) & who.rules_read_for(action))
+    held, deciding = who.held(name) or NOTHING, who.implications.read_for(action)
+    return Held(held.allows & deciding, held.denies & deciding)
 
 
 def assets_allowing(who: Principal, action: str) -> list[str]:
     """Name the highest assets of the tree at which this person may do an action."""
-    carriers = filter(who.index.model.in_tree, who.assets_carrying(who.rules_read_for(action)))
-    return [name for name in carriers if decide(who, action, who.held(name)) > 0]
+    carriers = set().union(*who.carriers(who.implications.read_for(action)).values())
+    return [
+        name
+        for name in sorted(carriers)
+        if decide(who, action, who.held(name)) > 0 and who.index.model.in_tree(name)
+    ]

@@ -1,4 +1,4 @@
-"""What a SQLAlchemy column type makes of a value, found out without importing SQLAlchemy."""
+"""What a SQLAlchemy column type makes of a value, found out without a database."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from types import SimpleNamespace
 from typing import Any
 from uuid import UUID
 
-from .keys import KEY_TYPES, parse_key
+from ...core.checking.keys import KEY_TYPES, parse_key
 
 # A TypeDecorator stores a value in a way that depends on the database, but returns the same one.
 _ANY_DIALECT = SimpleNamespace(name="sqlite")
@@ -67,16 +67,9 @@ def key_type_of(column_type: Any) -> type | None:
     return None
 
 
-def refuses(column_type: Any, key: object) -> bool:
-    """Say whether a TypeDecorator rejects this key as malformed, so that no row has it."""
-    try:
-        _stored(layers_of(column_type), key)
-    except ValueError:
-        return True
-    except Exception:
-        # It may need the real dialect. If the fault is another, the app's query will show it.
-        return False
-    return False
+def stored_form(column_type: Any, value: object) -> object:
+    """Return what a type's TypeDecorators make of a value on its way in."""
+    return _stored(layers_of(column_type), value)
 
 
 def as_reloaded(column_type: Any, value: object) -> object:

@@ -3,9 +3,9 @@
 import difflib
 from collections.abc import Iterable
 
+from ..checking.index import Index
 from ..model.names import ADMIN
 from ..model.records import Users
-from .index import Index
 
 
 def misspelt_denies(index: Index, users: Users, guarded: Iterable[str] = ()) -> dict[str, str]:

@@ -12,9 +12,9 @@ from uuid import UUID
 import sqlalchemy as sa
 from sqlalchemy.dialects import sqlite
 
-from ...core.checking.column_types import layers_of, overrides, python_type_of
 from ...core.checking.keys import KEY_TYPES, integers_spelt, parse_key, plain, text_of
 from ...core.model.errors import UsageError
+from .column_types import layers_of, overrides, python_type_of
 
 # A filter is built before its database is known. A type may store a value differently in each,
 # but gives the same one back, so any dialect shows which values it has.
@@ -30,10 +30,10 @@ _SAMPLES = (
 class Column:
     """Raises unless a row's value can be found again from its spelling."""
 
-    def __init__(self, cls: type, attribute: str) -> None:
+    def __init__(self, attribute: str, title: str, column_type: sa.types.TypeEngine[Any]) -> None:
         self.attribute = attribute
-        self.title = f"{cls.__name__}.{attribute}"
-        self.type = type_of(cls, attribute)
+        self.title = title
+        self.type = column_type
         adapted = self.type.dialect_impl(_DIALECT)
         layers = layers_of(adapted)
         self._stored_as = _storage_of(layers[-1])
@@ -119,14 +119,29 @@ class Column:
 
 @lru_cache(maxsize=1024)
 def column_of(cls: type, attribute: str) -> Column:
-    return Column(cls, attribute)
+    return Column(attribute, f"{cls.__name__}.{attribute}", type_of(cls, attribute))
 
 
 def type_of(cls: type, attribute: str) -> sa.types.TypeEngine[Any]:
-    found = getattr(getattr(cls, attribute, None), "type", None)
+    try:
+        found = getattr(getattr(cls, attribute, None), "type", None)
+    except (TypeError, NotImplementedError):
+        # A hybrid whose Python has no meaning in SQL.
+        found = None
     if not isinstance(found, sa.types.TypeEngine):
         raise UsageError(f"To filter in SQL, {attribute!r} must be a column of {cls.__name__}.")
     return found
+
+
+@lru_cache(maxsize=1024)
+def is_boolean(cls: type, attribute: str) -> bool:
+    layers = layers_of(type_of(cls, attribute))
+    return len(layers) == 1 and isinstance(layers[0], sa.Boolean)
+
+
+def is_plain_column(cls: type, attribute: str) -> bool:
+    """The expression of any other attribute may differ each time, as with the time of day."""
+    return isinstance(sa.inspect(cls).columns.get(attribute), sa.Column)
 
 
 def _storage_of(base: Any) -> Any:

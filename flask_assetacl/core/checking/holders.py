@@ -1,0 +1,195 @@
+"""Questions asked from the place and not from the person: whom the rules on the way name."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..model import dates, trees
+from ..model.names import ADMIN, OWN, USER_PREFIX
+from ..model.records import BARE, Subject, Team, Users
+from ..model.verdict import Rule, effect_of
+from . import explanation
+from .checker import Checker
+from .clauses import AllowGroup, AllowUser
+from .locations import ExactName, Location
+from .lookup import EVERYONE, Selection
+from .principal import Principal
+
+
+@dataclass(frozen=True, slots=True)
+class Who:
+    """The groups whose membership alone is enough, the known users who may, and the guest."""
+
+    groups: tuple[str, ...]
+    users: tuple[str, ...]
+    guest: bool
+
+
+class Met(NamedTuple):
+    """A rule on the way to a place. A team's rule has the team's name as `subject` and `team`.
+
+    `stopped_by` is the private row at which it stops. A dated rule of the opposite effect comes
+    before one that `is_covered`. Rules that have ended are listed too.
+    """
+
+    rule: Rule
+    stopped_by: str | None = None
+    is_covered: bool = False
+
+
+def rules_at(checker: Checker, place: Location) -> list[Met]:
+    """List every allow and deny on the way to a place, stored or in a row, from the top down."""
+    who, now = checker.who, dates.now()
+    path = place.path(who.index.model)
+    index, records = checker.source._read(Selection("asset", path)) if path else (who.index, {})
+    found: list[tuple[Rule, bool]] = []
+    for name, row in explanation.steps(place, path):
+        for (group, action), allowed in index.model.assets.get(name, BARE).rules.items():
+            found.append((Rule(name, group, action, effect_of(allowed)), False))
+        for subject, record in records.items():
+            team = subject.name if isinstance(subject, Team) else None
+            counting: set[str] = set()
+            for action, (allowed, until) in record.rules_on(name):
+                holder = team or f"{USER_PREFIX}{subject}"
+                rule = Rule(name, holder, action, effect_of(allowed), team, until=until)
+                found.append((rule, action in counting))
+                if until is None or until > now:
+                    counting.add(action)
+        for clause in row.resource.allows if row and row.resource else ():
+            assert row is not None
+            for named, related in clause.everyone_named(row, who.answers):
+                rules = explanation.rules_from(row, clause, named, related)
+                found += ((rule, False) for rule in rules)
+    stopped_by = explanation.stopping(who, place, path)
+    return [Met(rule, stopped_by(rule), is_covered) for rule, is_covered in found]
+
+
+def members_in_rows(checker: Checker, team: str) -> set[str]:
+    """Return the ids of those whom `Members` puts in a team."""
+    resource = checker.resources.of_name(team)
+    if resource is None or not resource.members:
+        return set()
+    place, answers = checker.locate(ExactName(team)), checker.who.answers
+    clauses = () if place.anchor is None else resource.members
+    return {id for clause in clauses for id, _ in clause.everyone_named(place, answers)}
+
+
+def members_of(checker: Checker, team: str) -> set[str]:
+    """Return the ids of a team's members today: the stored ones, and those in the app's rows."""
+    if not checker.rows.team_exists(checker.who, team):
+        return set()
+    _, users = checker.source._read(Selection("team", [team]))
+    now = dates.now()
+    stored = {
+        id for id, user in users.items() if isinstance(id, str) and team in user.at(now).teams
+    }
+    return stored | members_in_rows(checker, team)
+
+
+def people_at(
+    checker: Checker, place: Location, groups: Collection[str] | None = ()
+) -> dict[str, Principal]:
+    """Return those whom an allow on the way names, by id or through a team, and the row's owner.
+
+    The stored members of `groups` are added, or with None every stored user. Each is known only
+    as far as this place goes, so ask about no other. Locate it with `for_many(checker)`.
+    """
+    allows = [met.rule for met in rules_at(checker, place) if met.rule.effect == "allow"]
+    teams = {rule.team for rule in allows if rule.team is not None}
+    in_rows: dict[str, list[Subject]] = {}
+    for team in teams:
+        for id in members_in_rows(checker, team):
+            in_rows.setdefault(id, []).append(Team(team))
+    named = (rule.subject for rule in allows if rule.team is None)
+    ids = {*in_rows, *(s.removeprefix(USER_PREFIX) for s in named if s.startswith(USER_PREFIX))}
+    if place.resource and place.row is not None and (owner := place.resource.owner_of(place.row)):
+        ids.add(owner)
+    read = checker.source._read
+    if groups is None:
+        index, users = read(EVERYONE)
+        ids.update(_user_ids(users))
+    else:
+        for wanted in (Selection("team", teams), Selection("group", groups)):
+            ids.update(_user_ids(read(wanted)[1]) if wanted.names else ())
+        index, users = read(Selection("user", [*ids, *map(Team, teams)]))
+    outside, known = checker.declarations.outside_groups, checker.declarations.known
+    more = {id: [*known(index.model, outside(id)), *in_rows.get(id, ())] for id in ids}
+    return {id: checker.principal(index, id, users, more[id]) for id in sorted(ids)}
+
+
+def for_many(checker: Checker) -> Checker:
+    """Return a checker that reads a row's related rows once, for asking about many people."""
+    rows = checker.declarations.rows()
+    checker = checker.over(rows)
+    rows.by_subject = {}
+    return checker
+
+
+def who_may(guest: Checker, action: str, asset: object, or_own: bool) -> Who:
+    checker = for_many(guest)
+    place, index = checker.locate(asset), checker.index
+
+    def may(who: Principal) -> bool:
+        return place.outcome(who, action, or_own)[0] > 0
+
+    def of_group(group: str) -> Principal:
+        return checker.principal(index, "", {}, [group])
+
+    people = people_at(checker, place, _groups_to_read(checker, place, action))
+    allowed = {id for id, who in people.items() if may(who)}
+    owner = place.resource.owner_of(place.row) if place.resource and place.row is not None else None
+    # An owner who is stored nowhere, and whom owning it gives nothing, is one of a group.
+    if owner in allowed and owner not in (who := people[owner]).records:
+        is_named = any(explanation.rules_in_rows(who, row) for row in place.chain)
+        if not is_named and may(checker.principal(index, "", who.records, who.more)):
+            allowed.remove(owner)
+    return Who(
+        tuple(sorted(group for group in index.model.groups if may(of_group(group)))),
+        tuple(sorted(allowed)),
+        may(checker.who),
+    )
+
+
+def rows_naming(checker: Checker, user_id: str) -> tuple[list[Location], list[type]]:
+    """Find the rows that a user owns or is named in, and the classes that cannot be searched."""
+    rows, found, unsearched = checker.rows, {}, []
+    for resource in checker.resources.by_class.values():
+        clauses = [c for c in (*resource.allows, *resource.members) if isinstance(c, AllowUser)]
+        if resource.owner is not None:
+            clauses.append(owner := AllowUser("owner=", frozenset(), None, None))
+            owner.subject = resource.owner
+        for clause in clauses:
+            names = rows.adapter.naming(resource, clause, user_id, checker.who.answers)
+            if names is None:
+                unsearched.append(resource.cls)
+            for row in rows.adapter.load_many(resource, names or []):
+                place = rows.locate(checker.index.model, row)
+                found[place.name] = place
+    return list(found.values()), list(dict.fromkeys(unsearched))
+
+
+def _groups_to_read(checker: Checker, place: Location, action: str) -> set[str] | None:
+    """Name the groups whose members a rule lets in, or return None if that may be anyone."""
+    index, implications = checker.index, checker.index.implications
+    if checker.declarations.groups_loader is not None or place.anchor is None:
+        return None
+    enough = {ADMIN}.union(*(implications[a].owner_allowed_by for a in (action, action + OWN)))
+    tops = set(_groups_allowed(checker, place, enough))
+    if not tops.isdisjoint(index.model.lineage(index.default_group)):
+        return None
+    children = trees.children_of(index.model.groups.items())
+    return {group for top in tops for group in trees.top_down(top, children)}
+
+
+def _groups_allowed(checker: Checker, place: Location, actions: set[str]) -> Iterator[str]:
+    for name, row in explanation.steps(place, place.path(checker.index.model)):
+        yield from (g for g, held in checker.index.rules_on(name).items() if held.allows & actions)
+        for clause in row.resource.allows if row and row.resource else ():
+            if row and isinstance(clause, AllowGroup) and clause.actions & actions:
+                yield from (group for group, _ in clause.everyone_named(row, checker.who.answers))
+
+
+def _user_ids(users: Users) -> Iterator[str]:
+    return (id for id in users if isinstance(id, str))

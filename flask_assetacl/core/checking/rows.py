@@ -1,0 +1,374 @@
+"""Reaching the app's rows, and finding where a name or an object stands among them."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Mapping
+from itertools import product
+from typing import TYPE_CHECKING, Any
+
+from ..model import limits
+from ..model.errors import UsageError
+from ..model.names import ROOT
+from ..model.records import Model
+from .clauses import AllowClause, AllowUser
+from .conditions import Answers, Wanted
+from .keys import KEY_TYPES, parse_key
+from .locations import ExactName, Location
+
+if TYPE_CHECKING:
+    from .declarations import Resources
+    from .principal import Principal
+    from .resources import Resource
+
+
+class Adapter:
+    """All that the engine asks of rows. This one knows plain objects; `sql` has the other."""
+
+    def __init__(self, resources: Resources, session: object = None) -> None:
+        # None stands for a row that was not found.
+        self.loaded: dict[str, object] = {}
+
+    @classmethod
+    def key_type(cls, declared: type, attribute: str) -> type | None:
+        return None
+
+    @classmethod
+    def needs_load(cls, resource: Resource) -> bool:
+        """Say whether only `load=` can find its rows, whatever the session."""
+        return True
+
+    @classmethod
+    def check_declaration(cls, resource: Resource) -> None:
+        """Refuse what can be seen to be wrong as soon as the class is declared."""
+
+    @classmethod
+    def check_rules(cls, resource: Resource) -> None:
+        """Refuse, at its first use, a class whose rules cannot work."""
+        for clause in resource.members:
+            raise clause.error("Finding someone's teams takes a query, and so a mapped class.")
+
+    def is_settled(self) -> bool:
+        """Drop what has gone stale. Say whether all is as it was, with no change waiting."""
+        return True
+
+    def clear(self) -> None:
+        self.loaded.clear()
+
+    def current(self, resource: Resource, row: object) -> object | None:
+        """Return the row, a stand-in with the values that saving will give it, or None if gone."""
+        if resource.has_rules:
+            _require_attributes(resource, row)
+        return row
+
+    def is_being_deleted(self, row: object) -> bool:
+        return False
+
+    def values(self, resource: Resource, row: object) -> object:
+        """Return something that stays equal for as long as a check would read the same."""
+        if any(clause.via for clause in resource.allows):
+            return object()
+        return [getattr(row, attribute, None) for attribute in resource.attributes]
+
+    def can_load(self, resource: Resource) -> bool:
+        return resource.load is not None
+
+    def load(self, resource: Resource, name: str, others: Iterable[str] = ()) -> object | None:
+        """Find a row. `others` are names that will be asked for soon."""
+        if name not in self.loaded:
+            self.loaded[name] = self._ask_the_app(resource, name)
+        return self.loaded[name]
+
+    def load_many(self, resource: Resource, names: list[str]) -> list[object]:
+        found = (self.load(resource, name, names) for name in names)
+        return [row for row in found if row is not None]
+
+    def related(
+        self, resource: Resource, row: object, via: str, only: frozenset[Wanted] | None
+    ) -> Iterable[object]:
+        """Return the related rows. It may leave out those that match none of `only`."""
+        return _related_objects(row, via)
+
+    def title_of(self, row: object, secrets: Collection[str]) -> str:
+        """Name a related row for people, without the values of these attributes."""
+        return f"a {row.__class__.__name__}"
+
+    def naming(
+        self, resource: Resource, clause: AllowUser, user_id: str, answers: Answers
+    ) -> list[str] | None:
+        """Name the rows in which a clause names a user, or return None if there is no telling."""
+        return None
+
+    def _ask_the_app(self, resource: Resource, name: str) -> object | None:
+        if resource.load is None:
+            raise UsageError(
+                f"To check {name!r} by name, give acl.resource({resource.cls.__name__}, ...) "
+                "a load= function, or for a mapped class give AssetACL session=."
+            )
+        if (texts := resource.key_texts(name)) is not None:
+            for key in product(*map(_readings, texts, resource.key_types)):
+                if (row := self._call_load(resource, key)) is not None:
+                    return row
+        return None
+
+    def _call_load(self, resource: Resource, key: tuple[object, ...]) -> object | None:
+        assert resource.load is not None
+        return resource.load(key if len(key) > 1 else key[0])
+
+
+def _related_objects(row: object, via: str) -> Iterable[object]:
+    found = getattr(row, via)
+    if isinstance(found, Mapping):
+        return found.values()
+    return () if found is None else found if isinstance(found, Iterable) else [found]
+
+
+def _readings(text: str, key_type: type | None) -> list[object]:
+    """List the keys that a text may stand for. Drivers raise on an integer past 64 bits."""
+    keys = [parse_key(text, each) for each in ((key_type,) if key_type else KEY_TYPES)]
+    # Where the type is a guess, "007" is a string and must not find the row "7".
+    spelt = (key for key in keys if key is not None and (key_type or str(key) == text))
+    return [key for key in spelt if not (isinstance(key, int) and key >= 2**63)]
+
+
+class Rows:
+    """The rows that one request or edit has met.
+
+    The way up is walked anew for each check. A container keeps its place, and with it each
+    person's results there, only while it and all above it read the same and nothing else changed.
+    """
+
+    def __init__(self, resources: Resources, adapter: Adapter, remembers: bool = True) -> None:
+        self.resources = resources
+        self.adapter = adapter
+        # The objects that the app has handed to an edit, which need no loading.
+        self.given: dict[str, object] = {}
+        # Set for asking about many people: read all related rows once, rather than each person's.
+        self.by_subject: dict[object, dict[str | None, list[object]]] | None = None
+        self._containers: dict[str, tuple[object, Location]] = {}
+        self._remembers = remembers
+        self._version: object = object()
+        self._is_settled = True
+
+    def clear(self) -> None:
+        self.adapter.clear()
+        self._containers.clear()
+        self._version = object()
+
+    def version(self) -> object:
+        """Return something that stays the same for as long as no row changes."""
+        self._notice_changes()
+        return self._version
+
+    def locate(self, model: Model, asset: object, who: Principal | None = None) -> Location:
+        """With `who`, a name that carries a rule of theirs never falls back to another asset."""
+        resources = self.resources
+        if not isinstance(asset, str):
+            if isinstance(asset, Location):
+                return asset
+            self._notice_changes()
+            return self._locate_row(model, asset)
+        if resource := resources.prefixes and resources.named(model, asset):
+            return self.locate_name(model, resource, asset)
+        if model.in_tree(asset):
+            return self._locate_asset(model, asset)
+        records = () if who is None else (who.user, *who.teams.values())
+        is_limit = who is not None and who.scope is not None and asset in who.scope.places
+        if asset in model.assets or is_limit or any(asset in each.rules for each in records):
+            # Falling back would skip the object's own denies.
+            return Location(
+                asset, None, f"{asset!r} is an object whose class is not declared here."
+            )
+        if (
+            model.settings.unknown_assets == "inherit"
+            and not isinstance(asset, ExactName)
+            and not asset.startswith(resources.prefixes)
+        ):
+            component = asset.partition(".")[0]
+            fallback = component if model.in_tree(component) else ROOT
+            return self._locate_asset(model, fallback)._replace(name=asset)
+        return Location(asset, None, f"There is no asset {asset!r}.")
+
+    def locate_name(self, model: Model, resource: Resource, name: str) -> Location:
+        """Locate an object by its name, which may be any text after the prefix."""
+        if (row := self.load(resource, name)) is None:
+            read = self.resources.read_action(resource)
+            return Location(name, None, f"There is no object {name!r}.", resource, read=read)
+        return self._locate_row(model, row)
+
+    def load(self, resource: Resource, name: str) -> object | None:
+        self._notice_changes()
+        if self.adapter.loaded.get(name, self) is None:
+            del self.adapter.loaded[name]
+        return self.given[name] if name in self.given else self.adapter.load(resource, name)
+
+    def is_gone(self, resource: Resource, name: str) -> bool:
+        """Ask anew whether a row has left its table."""
+        self._notice_changes()
+        self.adapter.loaded.pop(name, None)
+        can_tell = self.adapter.can_load(resource) and not self.is_too_large_to_load(resource, name)
+        return can_tell and self.adapter.load(resource, name) is None
+
+    def is_too_large_to_load(self, resource: Resource, name: str) -> bool:
+        key = parse_key(name[len(resource.prefix) :], resource.key_type or int)
+        return isinstance(key, int) and key >= 2**63
+
+    def team_exists(self, who: Principal, name: str) -> bool:
+        """Say whether a team's row can be found and placed. One that nothing loads counts."""
+        resource = self.resources.of_name(name)
+        if resource is None or not self.adapter.can_load(resource):
+            return True
+        self._notice_changes()
+        row = self._row_named(resource, name, who.teams)
+        if row is None or self.adapter.is_being_deleted(row):
+            return False
+        return self._locate_row(who.index.model, row).anchor is not None
+
+    def teams_of(self, user_id: str, answers: Answers) -> frozenset[str]:
+        """Name the teams that `Members` puts someone in."""
+        self._notice_changes()
+        names: list[str] = []
+        for resource in self.resources.with_members:
+            self.resources.read_action(resource)
+            for clause in resource.members:
+                if (named := self.adapter.naming(resource, clause, user_id, answers)) is None:
+                    raise clause.error("Finding someone's teams needs AssetACL(session=...).")
+                names += named
+        return frozenset(names)
+
+    def related(
+        self, place: Location, clause: AllowClause, who: Principal | None
+    ) -> Iterable[object]:
+        resource, via = place.resource, clause.via
+        assert resource is not None
+        assert via is not None
+        if who is None:
+            return self.adapter.related(resource, place.row, via, None)
+        if self.by_subject is not None:
+            if (named := self.by_subject.get((place.name, clause))) is None:
+                named = self.by_subject[place.name, clause] = {}
+                for row in self.related(place, clause, None):
+                    named.setdefault(clause.named_by(row), []).append(row)
+            return [row for name in clause.names_of(who) for row in named.get(name, ())]
+        if (only := who.derived.get((resource, via))) is None:
+            # For all the rules that follow this relationship at once, so that one read serves.
+            each = (c.naming(who) for c in (*resource.allows, *resource.members) if c.via == via)
+            only = who.derived[resource, via] = frozenset(w for w in each if w is not None)
+        return self.adapter.related(resource, place.row, via, only) if only else ()
+
+    def _notice_changes(self) -> None:
+        was_settled, self._is_settled = self._is_settled, self.adapter.is_settled()
+        # Also just after: a change that was waiting may have been taken back.
+        if not (self._is_settled and was_settled):
+            self._containers.clear()
+            self._version = object()
+
+    def _locate_asset(self, model: Model, name: str) -> Location:
+        """Below a container, stored rules hold only while its row is where its asset is."""
+        if (above := self.resources.container_above(model, name)) is None:
+            return Location(name, name)
+        inside = self.locate(model, ExactName(above))
+        if inside.path(model) == tuple(model.ancestry(above))[::-1]:
+            return Location(name, name, parent=inside, read=inside.read)
+        problem = f"{name!r} is below the asset {above!r}, whose row is missing or somewhere else."
+        return Location(name, None, f"{problem} Move that asset, or declare {name!r} as an object.")
+
+    def _locate_row(self, model: Model, row: object) -> Location:
+        resources = self.resources
+        resource = resources.by_class.get(type(row)) or resources.of_object(row)
+        read = resources.read_action(resource)
+        if (row := self.adapter.current(resource, row)) is None:
+            name = f"a deleted {resource.cls.__name__}"
+            return Location(name, None, "The object no longer exists.", resource, read=read)
+        stored_name = resource.name_of(row)
+        name = stored_name or f"a new {resource.cls.__name__}"
+        if stored_name and resource.is_taken(model, name):
+            problem = f"The key of {name!r} spells another asset."
+            return Location(name, None, problem, resource, row, read=read, rows=self)
+        way = [(name, resource, row)]
+        anchor, problem = self._walk_up(model, way)
+        parent = None
+        for each in way[:0:-1]:
+            parent = self._container(*each, anchor, problem, parent)
+        return Location(name, anchor, problem, resource, row, parent, stored_name, read, self)
+
+    def _walk_up(
+        self, model: Model, way: list[tuple[str, Resource, Any]]
+    ) -> tuple[str | None, str]:
+        """Add each container to `way`. Return the asset that was reached, or else why none was."""
+        resources = self.resources
+        name, resource, row = way[0]
+        while (parent := resource.parent_of(row)) is not None:
+            above = None
+            if parent.startswith(resources.container_prefixes):
+                known = self._containers.get(parent)
+                above = known[1].resource if known else resources.of_name(parent)
+            if above is None or not above.container or above.is_taken(model, parent):
+                if resources.can_be_a_parent(model, parent):
+                    return parent, ""
+                return None, self._unknown_parent(model, name, parent)
+            if len(way) >= limits.ROWS_ON_THE_WAY:
+                return None, f"There are more than {limits.ROWS_ON_THE_WAY} rows on the way up."
+            if any(parent == passed for passed, _, _ in way):
+                return None, f"The containers above {name!r} form a circle."
+            row, leaves = self._row_named(above, parent), self.adapter.is_being_deleted
+            # A row that goes with its container still stands there, for judging its deletion.
+            if row is None or (leaves(row) and not leaves(way[0][2])):
+                return None, f"The container of {name!r}, {parent!r}, does not exist."
+            name, resource = parent, resources.by_class.get(type(row)) or resources.of_object(row)
+            way.append((name, resource, row))
+        return None, f"{name!r} has no parent, and its resource declares no default_parent."
+
+    def _row_named(self, named: Resource, name: str, others: Iterable[str] = ()) -> object | None:
+        row = self.given[name] if name in self.given else self.adapter.load(named, name, others)
+        if row is None:
+            return None
+        resource = self.resources.by_class.get(type(row)) or self.resources.of_object(row)
+        row = self.adapter.current(resource, row)
+        # A database may find "a" under "A", and the rules of that row are under its own name.
+        return row if row is not None and resource.name_of(row) == name else None
+
+    def _container(
+        self,
+        name: str,
+        resource: Resource,
+        row: object,
+        anchor: str | None,
+        problem: str,
+        parent: Location | None,
+    ) -> Location:
+        values = self._remembers and self.adapter.values(resource, row)
+        if (known := self._containers.get(name)) is not None:
+            old, place = known
+            is_same = place.parent is parent and place.row is row and place.anchor == anchor
+            if is_same and old == values:
+                return place
+        read = self.resources.read_action(resource)
+        place = Location(name, anchor, problem, resource, row, parent, name, read, self, {})
+        if self._remembers and self._is_settled and anchor is not None:
+            self._containers[name] = values, place
+        return place
+
+    def _unknown_parent(self, model: Model, name: str, parent: str) -> str:
+        if model.in_tree(parent):
+            return (
+                f"The parent of {name!r}, {parent!r}, is an asset below a container. "
+                "Declare its class with container=True too."
+            )
+        problem = f"The parent of {name!r}, {parent!r}, is unknown."
+        if resource := self.resources.named(model, parent):
+            cls = resource.cls.__name__
+            problem += f" To inherit from its row, declare {cls} with container=True."
+        return problem
+
+
+def _require_attributes(resource: Resource, row: object) -> None:
+    """A plain class shows its attributes only on its objects."""
+    for clause in resource.clauses:
+        if clause.is_shorthand:
+            continue
+        read = [(row, each) for each in (clause.attributes if not clause.via else [clause.via])]
+        if clause.via and hasattr(row, clause.via):
+            read += product(_related_objects(row, clause.via), clause.related_attributes)
+        for holder, attribute in read:
+            if not hasattr(holder, attribute):
+                raise clause.error(f"{holder.__class__.__name__} has no attribute {attribute!r}.")
