@@ -12,10 +12,12 @@ from ..model.records import BARE, Subject, Team, Users
 from ..model.verdict import Rule, effect_of
 from . import explanation
 from .checker import Checker
-from .clauses import AllowGroup, AllowUser
+from .clauses import AllowClause, AllowGroup, AllowTeam, AllowUser
+from .conditions import Answers
 from .locations import ExactName, Location
 from .lookup import EVERYONE, Selection
 from .principal import Principal
+from .resources import Resource
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,11 +61,18 @@ def rules_at(checker: Checker, place: Location) -> list[Met]:
                     counting.add(action)
         for clause in row.resource.allows if row and row.resource else ():
             assert row is not None
-            for named, related in clause.everyone_named(row, who.answers):
+            for named, related in clause.everyone_named(row, _answers(clause, row, who)):
                 rules = explanation.rules_from(row, clause, named, related)
                 found += ((rule, False) for rule in rules)
     stopped_by = explanation.stopping(who, place, path)
     return [Met(rule, stopped_by(rule), is_covered) for rule, is_covered in found]
+
+
+def _answers(clause: AllowClause, row: Location, who: Principal) -> Answers:
+    """A secret link lets in whoever has it, whether or not the person who asks does."""
+    if not isinstance(clause, AllowGroup) or clause.via or not clause.when.asked:
+        return who.answers
+    return Answers({ask: getattr(row.row, name) for name, ask in clause.when.asked.items()})
 
 
 def members_in_rows(checker: Checker, team: str) -> set[str]:
@@ -152,22 +161,33 @@ def who_may(guest: Checker, action: str, asset: object, or_own: bool) -> Who:
     )
 
 
-def rows_naming(checker: Checker, user_id: str) -> tuple[list[Location], list[type]]:
-    """Find the rows that a user owns or is named in, and the classes that cannot be searched."""
-    rows, found, unsearched = checker.rows, {}, []
+def rows_naming(checker: Checker, who: Principal) -> tuple[set[str], list[Resource]]:
+    """Name the rows that name a person or a team of theirs, and the classes that cannot tell."""
+    adapter, found, unsearched = checker.rows.adapter, set[str](), []
     for resource in checker.resources.by_class.values():
-        clauses = [c for c in (*resource.allows, *resource.members) if isinstance(c, AllowUser)]
-        if resource.owner is not None:
-            clauses.append(owner := AllowUser("owner=", frozenset(), None, None))
-            owner.subject = resource.owner
-        for clause in clauses:
-            names = rows.adapter.naming(resource, clause, user_id, checker.who.answers)
-            if names is None:
-                unsearched.append(resource.cls)
-            for row in rows.adapter.load_many(resource, names or []):
-                place = rows.locate(checker.index.model, row)
-                found[place.name] = place
-    return list(found.values()), list(dict.fromkeys(unsearched))
+        for clause, value in _searches(resource, who):
+            names = adapter.naming(resource, clause, value, who.answers)
+            if names is None or not adapter.can_load(resource):
+                unsearched.append(resource)
+                break
+            found.update(names)
+    return found, unsearched
+
+
+def _searches(resource: Resource, who: Principal) -> Iterator[tuple[AllowUser, str]]:
+    """An owner's id, or a team's key, is searched for as a user's id is."""
+    if who.user_id and resource.owner is not None:
+        by_owner = AllowUser("owner=", frozenset(), None, None)
+        by_owner.subject = resource.owner
+        yield by_owner, who.user_id
+    for clause in resource.allows:
+        if who.user_id and isinstance(clause, AllowUser):
+            yield clause, who.user_id
+        elif isinstance(clause, AllowTeam):
+            by_key = AllowUser(clause.title, clause.actions, clause.via, None)
+            by_key.subject, by_key.when = clause.subject, clause.when
+            teams = (team for team in who.teams if team.startswith(clause.prefix))
+            yield from ((by_key, team.removeprefix(clause.prefix)) for team in teams)
 
 
 def _groups_to_read(checker: Checker, place: Location, action: str) -> set[str] | None:

@@ -98,6 +98,10 @@ class Adapter:
         """Name the rows in which a clause names a user, or return None if there is no telling."""
         return None
 
+    def sample(self, resource: Resource, limit: int) -> list[object]:
+        """Return some rows of a class, those with the highest keys, if there is a way to."""
+        return []
+
     def _ask_the_app(self, resource: Resource, name: str) -> object | None:
         if resource.load is None:
             raise UsageError(

@@ -8,6 +8,7 @@ from operator import attrgetter
 from typing import Any
 
 import sqlalchemy as sa
+from flask import current_app, has_app_context
 from sqlalchemy import orm
 from sqlalchemy.orm import Session
 from sqlalchemy.orm.attributes import instance_state
@@ -200,7 +201,8 @@ class SessionAdapter(Adapter):
         self, resource: Resource, clause: AllowUser, user_id: str, answers: Answers
     ) -> list[str] | None:
         cls = resource.cls
-        if not _is_mapped(cls) or (session := self._session_for(cls)) is None:
+        find_session = self._session_for if clause.effect == "join" else self._session_to_search
+        if not _is_mapped(cls) or (session := find_session(cls)) is None:
             return None
         only = frozenset([((clause.subject, frozenset([user_id])),)])
 
@@ -239,6 +241,14 @@ class SessionAdapter(Adapter):
         latest = {resource.name_of(row): row for row in rows}
         return [name for name, row in latest.items() if name is not None and passes(row)]
 
+    def sample(self, resource: Resource, limit: int) -> list[object]:
+        cls = resource.cls
+        if not _is_mapped(cls) or (session := self._session_to_search(cls)) is None:
+            return []
+        keys = (getattr(cls, key).desc() for key in resource.keys)
+        select: sa.Select[Any] = sa.select(cls).order_by(*keys).limit(limit)
+        return list(session.scalars(select, execution_options=OUR_READ).unique())
+
     def _call_load(self, resource: Resource, key: tuple[object, ...]) -> object | None:
         load = partial(super()._call_load, resource, key)
         return ask_safely(load, list(zip(_key_column_types(resource), key, strict=True)))
@@ -248,6 +258,20 @@ class SessionAdapter(Adapter):
         if session is not None and session not in self._watched:
             self._watch(session)
         return session
+
+    def _session_to_search(self, cls: type) -> Session | None:
+        """For the pages of an app without `session=`: any that is known to serve these tables."""
+        if (session := self._session_for(cls)) is not None:
+            return session
+        metadata = _metadata_of(cls)
+        db = current_app.extensions.get("sqlalchemy") if has_app_context() else None
+        if db is not None and metadata in db.metadatas.values():
+            self._watch(session := db.session())
+            return session
+        for session in self._watched:
+            if any(_metadata_of(type(row)) is metadata for row in session.identity_map.values()):
+                return session
+        return None
 
     def _watch(self, session: Session) -> None:
         self._watched[session] = session.info.setdefault(_UNCHANGED, object())
@@ -348,6 +372,10 @@ class SessionAdapter(Adapter):
         same = (a == b for a, b in zip(mapper.primary_key, identity, strict=True))
         found = session.scalars(sa.select(mapper).where(*same), execution_options=OUR_READ)
         return found.unique().first()
+
+
+def _metadata_of(cls: type) -> sa.MetaData:
+    return orm.class_mapper(cls).registry.metadata
 
 
 def _waiting(session: Session) -> list[object]:
