@@ -76,7 +76,7 @@ class AssetACL:
         for resource in declarations.resources.by_class.values():
             _require_a_way_to_load(resource, session is not None)
         state = app.extensions[EXTENSION] = AppState(
-            source, declarations, self._loaders, prepare_for_event
+            source, declarations, self._loaders, prepare_for_event, _has_allowed_row
         )
         self._apps.add(app)
         app.url_value_preprocessors[None].insert(0, first_check_for(app, state))
@@ -226,6 +226,14 @@ class AssetACL:
         if state.declarations.resources is not self._declarations.resources:
             raise UsageError(f"The current app, {app.name!r}, was set up by another AssetACL.")
         return state
+
+
+def _has_allowed_row(cls: type, action: str, identity: Identity) -> bool:
+    if not hasattr(cls, "__mapper__"):
+        return False
+    from .sql.filters.existence import has_allowed_row
+
+    return has_allowed_row(cls, action, identity)
 
 
 def _require_a_way_to_load(resource: Resource, has_session: bool) -> None:

@@ -49,7 +49,12 @@ def guarded_actions(app: Flask) -> set[str]:
     guards = [guard for event in events_of(app) for guard in event.guards]
     for rule, route in routed(app):
         guards += (guard for method in served_methods(rule) for guard in route.guards(method))
-    return {action for guard in guards for action in guard._actions}
+    reading = (each.read for each in state_of(app).declarations.resources.by_class.values())
+    return {*filter(None, reading), *(action for guard in guards for action in guard._actions)}
+
+
+def _actions_of(guard: Guard, guest: Identity) -> list[str]:
+    return list(dict.fromkeys(filter(None, (*guard._actions, guard._read_action(guest)))))
 
 
 def audit(app: Flask) -> list[AuditRow]:
@@ -63,7 +68,7 @@ def audit(app: Flask) -> list[AuditRow]:
 
     def problems_of(guards: tuple[Guard, ...]) -> list[str]:
         problems = [p for guard in guards for p in _problems_of(guard, guest, mentioned)]
-        asked = {action + own for g in guards for action in g._actions for own in ("", OWN)}
+        asked = {a + own for g in guards for a in _actions_of(g, guest) for own in ("", OWN)}
         return problems + [spelling.warning(*pair) for pair in misspelt.items() if pair[1] in asked]
 
     rows = []
@@ -104,7 +109,7 @@ def _unheard_authentication(app: Flask, route: Route, methods: list[str]) -> Ite
 
 def _problems_of(guard: Guard, guest: Identity, mentioned: set[str]) -> Iterator[str]:
     yield from guard._mismatches(guest)
-    for action in guard._actions:
+    for action in _actions_of(guard, guest):
         if action not in mentioned and not (guard._or_own and action + OWN in mentioned):
             hint = suggest(action, sorted(mentioned))
             yield f"No rule or declaration mentions the action {action!r}.{hint}"

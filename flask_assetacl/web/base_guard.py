@@ -88,6 +88,13 @@ class Guard(ABC):
     @abstractmethod
     def _refusal(self, identity: Identity, target: Any) -> AccessDenied: ...
 
+    def _hides(self, identity: Identity, target: Any) -> bool:
+        return self._hide
+
+    def _read_action(self, identity: Identity) -> str | None:
+        """Return the `read=` action that this guard asks for too, if that is known beforehand."""
+        return None
+
     def _mismatches(self, identity: Identity) -> Iterator[str]:
         """Describe what this guard names and the policy lacks."""
         return iter(())
@@ -124,7 +131,7 @@ class Guard(ABC):
         target = self._target(identity, values)
         if not self._allows(identity, target):
             denial = self._refusal(identity, target)
-            denial._hide, denial._guest = self._hide, self._guest
+            denial._hide, denial._guest = self._hides(identity, target), self._guest
             raise denial
 
     def _completed(self, values: Values) -> Values:

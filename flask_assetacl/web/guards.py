@@ -4,17 +4,30 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any, overload
+from typing import Any, cast, overload
 
 from werkzeug.exceptions import NotFound
 
 from ..core.checking import explanation
+from ..core.checking.declarations import Resources
 from ..core.checking.identity import Identity, checker_of
 from ..core.checking.keys import NameTemplate, text_of
 from ..core.checking.locations import ExactName, Location
+from ..core.checking.resources import Resource
 from ..core.model import names
 from ..core.model.errors import AccessDenied, PolicyError, UsageError, brief, suggest
 from .base_guard import Guard, PolicyMismatch, Values, ViewT
+from .below import is_allowed_below
+
+
+class _NotGiven(int):
+    """The default of `hide=`: False, except that a class with `read=` then decides by the row."""
+
+    def __repr__(self) -> str:
+        return "False"
+
+
+_NOT_GIVEN = cast(bool, _NotGiven())
 
 
 def require_permission(
@@ -23,14 +36,16 @@ def require_permission(
     *,
     any_of: bool = False,
     or_own: bool = False,
+    or_below: bool = False,
     guest: str | None = None,
-    hide: bool = False,
+    hide: bool = _NOT_GIVEN,
 ) -> Guard:
     """Require an action, or all of several (one, with `any_of`), on an asset.
 
     The asset is a name, a template of view arguments, or a callable given them as keywords.
+    With `or_below`, it is enough to be allowed on something below it.
     """
-    return _Permission(action, asset, any_of, or_own, guest=guest, hide=hide)
+    return _Permission(action, asset, any_of, or_own, or_below, guest=guest, hide=hide)
 
 
 def require_view_level(
@@ -41,9 +56,9 @@ def require_view_level(
 
 
 def require_viewable(
-    asset: str | Callable[..., object], *, guest: str | None = None, hide: bool = False
+    asset: str | Callable[..., object], *, guest: str | None = None, hide: bool = _NOT_GIVEN
 ) -> Guard:
-    """Require the level of an asset or object, and every level above it."""
+    """Require that nothing hides an asset or object, and its class's `read` action."""
     return _Viewable(asset, guest=guest, hide=hide)
 
 
@@ -76,14 +91,11 @@ class _AssetArgument:
         self.fixed_name: str | None = None
         self._template: NameTemplate | None = None
         self._computed: Computed | None = None
-        self._prefix: str | None = None
         if isinstance(asset, str):
             template = self._template = NameTemplate(asset)
             self.needs = tuple(template.fields)
             if not template.fields:
                 self.fixed_name = template.literals[0]
-            elif template.literals[1:] == [""]:
-                self._prefix = template.literals[0]
         elif callable(asset):
             self._computed = Computed(asset)
             self.needs = self._computed.needs
@@ -93,49 +105,82 @@ class _AssetArgument:
     def __str__(self) -> str:
         return str(self._computed) if self._template is None else repr(self._template.text)
 
-    def resolve(self, identity: Identity, values: Values) -> object:
-        """Return something that `identity.can` takes. An object that is missing is a 404."""
-        asset: object = self.fixed_name or self._from_request(identity, values)
-        if isinstance(asset, str):
-            if not asset.startswith(checker_of(identity).resources.prefixes):
-                return asset
-            asset = checker_of(identity).locate(asset)
-        if asset is None or (isinstance(asset, Location) and asset.is_missing_object):
-            raise NotFound
-        return asset
+    def locate(self, identity: Identity, values: Values) -> Location:
+        checker, template = checker_of(identity), self._template
+        if self.fixed_name is not None:
+            return checker.locate(self.fixed_name)
+        if template is None:
+            assert self._computed is not None
+            if (asset := self._computed(values)) is None:
+                raise NotFound
+            return checker.locate(ExactName(asset) if isinstance(asset, str) else asset)
+        texts = {field: text_of(values[field]) for field in self.needs}
+        if (resource := self.resource(checker.resources)) is None:
+            name = template.fill(texts)
+            if any("." in text for text in texts.values()):
+                problem = f"A dot in the URL would reach into another asset, {name!r}."
+                return Location(name, None, problem)
+            return checker.locate(ExactName(name))
+        # A column at a time, so that a dot in one value cannot spell another row's key.
+        columns = resource.key_texts(template.text)
+        name = template.fill(texts)
+        if columns is not None:
+            name = resource.name_from(column.format_map(texts) for column in columns)
+        return checker.rows.locate_name(checker.index.model, resource, name)
 
-    def _from_request(self, identity: Identity, values: Values) -> object:
-        if self._computed is not None:
-            asset = self._computed(values)
-            return ExactName(asset) if isinstance(asset, str) else asset
-        assert self._template is not None
-        resources = checker_of(identity).resources
-        if self._prefix in resources.by_prefix:
-            checker, name = checker_of(identity), self._prefix + text_of(values[self.needs[0]])
-            resource = resources.by_prefix[self._prefix]
-            return checker.rows.locate_name(checker.index.model, resource, name)
-        name = self._template.literals[0]
-        spliced = ""
-        for field, literal in zip(self.needs, self._template.literals[1:], strict=True):
-            text = text_of(values[field])
-            name += text + literal
-            spliced += text
-        if "." in spliced:
-            return Location(
-                name, None, f"A dot in the URL would reach into another asset, {name!r}."
-            )
-        return ExactName(name)
+    def resource(self, resources: Resources) -> Resource | None:
+        """Return the class whose key the template's fields fill, if there is one."""
+        if self._template is None:
+            return None
+        start, *rest = self._template.literals
+        resource = resources.by_prefix.get(start) if rest == [""] else None
+        composite = (each for each in resources.by_class.values() if len(each.keys) > 1)
+        return resource or next((each for each in composite if start.startswith(each.prefix)), None)
 
 
 class _OnAsset(Guard):
+    """On a class with `read=`, it tells nobody whether a row that they may not read exists."""
+
     def __init__(self, asset: str | Callable[..., object], **response: Any) -> None:
         super().__init__(**response)
         self._asset = _AssetArgument(asset)
         self._needs = self._asset.needs
         self._takes_arguments = self._asset.fixed_name is None
 
-    def _target(self, identity: Identity, values: Values) -> object:
-        return self._asset.resolve(identity, values)
+    def _target(self, identity: Identity, values: Values) -> Location:
+        try:
+            place = self._asset.locate(identity, values)
+        except NotFound:
+            # A callable that finds nothing does not say which class it looked for.
+            if any(each.read for each in checker_of(identity).resources.by_class.values()):
+                self._send_guest_to_log_in(identity, "There is no such object.")
+            raise
+        if place.is_missing_object:
+            if place.read is not None:
+                self._send_guest_to_log_in(identity, place.problem)
+            raise NotFound
+        return place
+
+    def _send_guest_to_log_in(self, identity: Identity, problem: str) -> None:
+        if identity.is_guest and self._hide is _NOT_GIVEN:
+            denial = AccessDenied(f"Denied: {problem}")
+            denial._guest = self._guest
+            raise denial from None
+
+    def _hides(self, identity: Identity, target: Location) -> bool:
+        if self._hide is not _NOT_GIVEN:
+            return self._hide
+        return not identity.is_guest and _is_unreadable(identity, target)
+
+    def _refusal(self, identity: Identity, target: Location) -> AccessDenied:
+        return AccessDenied(explanation.view_refusal(checker_of(identity).who, target))
+
+    def _read_action(self, identity: Identity) -> str | None:
+        resources = checker_of(identity).resources
+        resource = self._asset.resource(resources)
+        if self._asset.fixed_name is not None:
+            resource = resources.of_name(self._asset.fixed_name)
+        return None if resource is None else resources.read_action(resource)
 
     def _mismatches(self, identity: Identity) -> Iterator[str]:
         name = self._asset.fixed_name
@@ -145,6 +190,10 @@ class _OnAsset(Guard):
                 yield place.problem + suggest(name, checker_of(identity).index.tree)
 
 
+def _is_unreadable(identity: Identity, place: Location) -> bool:
+    return place.read is not None and not identity.can_view(place)
+
+
 class _Permission(_OnAsset):
     def __init__(
         self,
@@ -152,6 +201,7 @@ class _Permission(_OnAsset):
         asset: str | Callable[..., object],
         any_of: bool,
         or_own: bool,
+        or_below: bool,
         **response: Any,
     ) -> None:
         super().__init__(asset, **response)
@@ -163,22 +213,31 @@ class _Permission(_OnAsset):
             raise UsageError(str(error)) from None
         if not self._actions:
             raise UsageError("require_permission needs at least one action.")
-        self._any_of = bool(any_of)
-        self._or_own = or_own
+        if or_own and or_below:
+            raise UsageError(
+                "or_own= asks about one object's owner, so it cannot go with or_below=."
+            )
+        self._any_of, self._or_own, self._or_below = bool(any_of), or_own, or_below
 
     def __str__(self) -> str:
         actions = (" or " if self._any_of else " and ").join(map(repr, self._actions))
-        return f"require_permission({actions}, {self._asset}{', or_own' if self._or_own else ''})"
+        option = ", or_own" if self._or_own else ", or_below" if self._or_below else ""
+        return f"require_permission({actions}, {self._asset}{option})"
 
-    def _allows(self, identity: Identity, target: object) -> bool:
-        for action in self._actions:
-            if identity.can(action, target, or_own=self._or_own) is self._any_of:
-                return self._any_of
-        return not self._any_of
+    def _allows(self, identity: Identity, target: Location) -> bool:
+        answers = (self._allows_one(identity, action, target) for action in self._actions)
+        return any(answers) if self._any_of else all(answers)
 
-    def _refusal(self, identity: Identity, target: object) -> AccessDenied:
-        decisions = (identity.explain(a, target, or_own=self._or_own) for a in self._actions)
-        return AccessDenied(next(decision for decision in decisions if not decision))
+    def _allows_one(self, identity: Identity, action: str, place: Location) -> bool:
+        if identity.can(action, place, or_own=self._or_own) and not _is_unreadable(identity, place):
+            return True
+        return self._or_below and is_allowed_below(identity, action, place)
+
+    def _refusal(self, identity: Identity, target: Location) -> AccessDenied:
+        if _is_unreadable(identity, target):
+            return super()._refusal(identity, target)
+        refused = next(a for a in self._actions if not self._allows_one(identity, a, target))
+        return AccessDenied(identity.explain(refused, target, or_own=self._or_own))
 
 
 class _Viewable(_OnAsset):
@@ -187,11 +246,6 @@ class _Viewable(_OnAsset):
 
     def _allows(self, identity: Identity, target: object) -> bool:
         return identity.can_view(target)
-
-    def _refusal(self, identity: Identity, target: object) -> AccessDenied:
-        return AccessDenied(
-            explanation.view_refusal(checker_of(identity).who, checker_of(identity).locate(target))
-        )
 
 
 class _ViewLevel(Guard):

@@ -86,6 +86,8 @@ class AppState:
     loaders: Loaders
     # Called at the first check of a socket's event, which passes no hook of Flask's.
     prepare_for_event: Callable[[Flask], None]
+    # Runs a list filter, which this floor cannot import.
+    has_allowed_row: Callable[[type, str, Identity], bool]
     routes: dict[str, Any] = field(default_factory=dict)
 
     @property
