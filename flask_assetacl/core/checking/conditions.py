@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from ..model.errors import UsageError, brief
+from ..model.trust import trusted
 from .keys import plain, text_of
 
 When = str | Mapping[str, object] | Callable[[], object]
@@ -25,7 +26,8 @@ class Answers(dict[Callable[[], object], object]):
     """What the app's functions gave for one identity. Each is asked once, and none is shown."""
 
     def __missing__(self, function: Callable[[], object]) -> object:
-        answer = self[function] = function()
+        with trusted():
+            answer = self[function] = function()
         return answer
 
     def __repr__(self) -> str:

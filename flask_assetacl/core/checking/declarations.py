@@ -9,6 +9,7 @@ from uuid import UUID
 from ..model.errors import UsageError, brief
 from ..model.names import ROOT, nfc
 from ..model.records import Model, Subject, Team
+from ..model.trust import trusted
 from .clauses import AllowTeam
 from .resources import Resource
 from .rows import Adapter, Rows
@@ -192,11 +193,12 @@ class Declarations:
         """Ask the app for a user's groups, which need not exist in the policy, and teams."""
         if user_id is None or self.groups_loader is None:
             return []
-        answer = self.groups_loader(user_id)
-        if answer is None:
-            raise TypeError("The groups_loader returned None. For no groups, return [].")
-        listed = [answer] if isinstance(answer, str) else answer
-        return [nfc(each) if isinstance(each, str) else self._team(each) for each in listed]
+        with trusted():
+            answer = self.groups_loader(user_id)
+            if answer is None:
+                raise TypeError("The groups_loader returned None. For no groups, return [].")
+            listed = [answer] if isinstance(answer, str) else answer
+            return [nfc(each) if isinstance(each, str) else self._team(each) for each in listed]
 
     def known(self, model: Model, outside: list[Subject]) -> list[Subject]:
         """Leave out the groups that the policy lacks."""

@@ -10,6 +10,7 @@ from ..model import limits
 from ..model.errors import UsageError
 from ..model.names import ROOT
 from ..model.records import Model
+from ..model.trust import trusted
 from .clauses import AllowClause, AllowUser
 from .conditions import Answers, Wanted
 from .keys import KEY_TYPES, parse_key
@@ -116,7 +117,8 @@ class Adapter:
 
     def _call_load(self, resource: Resource, key: tuple[object, ...]) -> object | None:
         assert resource.load is not None
-        return resource.load(key if len(key) > 1 else key[0])
+        with trusted():
+            return resource.load(key if len(key) > 1 else key[0])
 
 
 def _related_objects(row: object, via: str) -> Iterable[object]:

@@ -12,6 +12,7 @@ from ...core.checking.checker import Checker
 from ...core.checking.decision import decide
 from ...core.checking.identity import Identity, checker_of
 from ...core.model.errors import UsageError
+from ...core.model.trust import trusted
 from ...web.current import identity_or_current
 from ..private_api import kept_from_adaptation
 from ..rows.adapter import session_of
@@ -124,6 +125,7 @@ def _compile_filter(element: _Filter, compiler: Any, **options: Any) -> str:
     state.setdefault("_assetacl_filters", []).append(built)
     state["_assetacl_is_inside"] = True
     try:
-        return f"({compiler.process(built, **options)})"
+        with trusted():
+            return f"({compiler.process(built, **options)})"
     finally:
         state["_assetacl_is_inside"] = False

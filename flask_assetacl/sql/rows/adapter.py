@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import lru_cache, partial
 from operator import attrgetter
 from typing import Any
@@ -12,6 +12,7 @@ from flask import current_app, has_app_context
 from sqlalchemy import orm
 from sqlalchemy.orm import Session
 from sqlalchemy.orm.attributes import instance_state
+from sqlalchemy.sql import visitors
 
 from ...core.checking.clauses import AllowUser
 from ...core.checking.conditions import Answers, Wanted
@@ -20,6 +21,7 @@ from ...core.checking.keys import parse_key, text_of
 from ...core.checking.resources import Resource
 from ...core.checking.rows import Adapter
 from ...core.model.errors import UsageError, brief
+from ...core.model.trust import trusted
 from .. import private_api
 from . import related, validation
 from .column_types import key_type_of
@@ -27,10 +29,12 @@ from .columns import column_of
 from .key_limits import OUR_READ, ask_safely, comparable
 from .related import Links, NeedsFlush
 from .relations import Relation, relation_of, relations_of
-from .unflushed import as_flushed, as_stored
+from .unflushed import as_flushed, with_values
 
 # In `Session.info` while nothing that we have read through that session can have changed.
 _UNCHANGED = "assetacl.unchanged"
+# In the `info` of a protected session: opens a block that sees every row, in collections too.
+UNLIMITED = "assetacl.unlimited"
 _BATCH = 5_000
 _CHEAP_TO_SCAN = 2_000
 _EAGER = ("joined", "selectin", "subquery", "immediate", False)
@@ -68,13 +72,10 @@ def session_of(given: Any, cls: type) -> Session | None:
 
 
 class SessionAdapter(Adapter):
-    """With `pending=False` it sees what the database has, and no change that waits for a flush."""
-
-    def __init__(self, resources: Resources, session: object = None, *, pending: bool = True):
+    def __init__(self, resources: Resources, session: object = None) -> None:
         super().__init__(resources)
         self._resources = resources
         self._session = session
-        self._pending = pending
         self._watched: dict[Session, object] = {}
         self._was_changing = False
         self._links: dict[object, Links] = {}
@@ -108,7 +109,7 @@ class SessionAdapter(Adapter):
             if session.info.get(_UNCHANGED) is not mark:
                 self.clear()
                 return False
-            if self._pending and not private_api.is_clean(session):
+            if not private_api.is_clean(session):
                 is_settled = False
         return is_settled
 
@@ -126,17 +127,16 @@ class SessionAdapter(Adapter):
         elif state.expired_attributes and state.detached:
             again = self._reload(resource, state)
             return None if again is None else self.current(resource, again)
-        if not self._pending and state.has_identity:
-            return as_stored(state)
+        if session is not None and UNLIMITED in session.info:
+            return _read_past_protection(resource, state, session)
         if session is not None and private_api.is_clean(session):
             return row
         return as_flushed(state, resource.keys, resource.attributes)
 
     def is_being_deleted(self, row: object) -> bool:
-        if self._pending:
-            for session in self._watched:
-                if private_api.marked_deleted(session) and _is_mapped(row.__class__):
-                    return instance_state(row) in private_api.marked_deleted(session)
+        for session in self._watched:
+            if private_api.marked_deleted(session) and _is_mapped(row.__class__):
+                return instance_state(row) in private_api.marked_deleted(session)
         return False
 
     def values(self, resource: Resource, row: object) -> object:
@@ -155,12 +155,12 @@ class SessionAdapter(Adapter):
             return row
         session = self._session_for(resource.cls)
         assert session is not None
-        if (key := _key_of(resource, name)) is None:
+        if (key := key_of(resource, name)) is None:
             return None
         # "007" finds the row 7, which has its own name.
         if (name := resource.name_from(key)) not in self.loaded:
             self._load_many(session, resource, {name, *others})
-        if (row := self.loaded[name]) is None and self._pending:
+        if (row := self.loaded[name]) is None:
             new = (each for each in session.new if isinstance(each, resource.cls))
             return next(
                 (r for r in new if resource.name_of(self.current(resource, r)) == name), None
@@ -182,7 +182,7 @@ class SessionAdapter(Adapter):
         if session is None:
             return super().related(resource, row, via, only)
         # A new row that is not in the session yet.
-        extra = [state.obj()] if self._pending and state.session is None else []
+        extra = [state.obj()] if state.session is None else []
         link = related.link_of(relation.local, row)
         if only is None:
             values = [None] if isinstance(link, int) else [getattr(row, a) for a in relation.local]
@@ -236,8 +236,7 @@ class SessionAdapter(Adapter):
         select = sa.select(*columns).where(sa.false() if condition is None else condition)
         stored = session.execute(select, execution_options=OUR_READ).mappings()
         rows: list[Any] = [related.StoredRow(cls, (), each.items()) for each in stored]
-        if self._pending:
-            rows += (self.current(resource, r) for r in _waiting(session) if isinstance(r, cls))
+        rows += (self.current(resource, r) for r in _waiting(session) if isinstance(r, cls))
         latest = {resource.name_of(row): row for row in rows}
         return [name for name, row in latest.items() if name is not None and passes(row)]
 
@@ -275,7 +274,7 @@ class SessionAdapter(Adapter):
 
     def _watch(self, session: Session) -> None:
         self._watched[session] = session.info.setdefault(_UNCHANGED, object())
-        self._was_changing |= self._pending and not private_api.is_clean(session)
+        self._was_changing |= not private_api.is_clean(session)
 
     def _watch_statements(self, session: Session) -> None:
         """What we read for ourselves must not outlive an UPDATE or a DELETE of the app's."""
@@ -295,7 +294,7 @@ class SessionAdapter(Adapter):
             self._watch_statements(session)
             stored = related.read_links(session, relation, condition())
             self._links[relation, which] = stored
-        if not (self._pending and (extra or not private_api.is_clean(session))):
+        if not extra and private_api.is_clean(session):
             return stored
         try:
             waiting = [*_waiting(session), *extra]
@@ -317,7 +316,7 @@ class SessionAdapter(Adapter):
         if resource.container:
             self._scan(session)
         wanted = (n for n in names | self._expected if n.startswith(resource.prefix))
-        keys = {n: key for n in wanted if n not in self.loaded and (key := _key_of(resource, n))}
+        keys = {n: key for n in wanted if n not in self.loaded and (key := key_of(resource, n))}
         self._expected -= keys.keys()
         cls, listed = resource.cls, list(keys.values())
         for position, attribute in enumerate(resource.keys):
@@ -327,9 +326,8 @@ class SessionAdapter(Adapter):
         found: dict[str | None, object] = {}
         for start in range(0, len(listed), _BATCH):
             batch = [key if len(key) > 1 else key[0] for key in listed[start : start + _BATCH]]
-            rows = session.scalars(_by_keys(resource), {"keys": batch}, execution_options=OUR_READ)
-            for row in rows.unique():
-                name = resource.name_of(row if self._pending else as_stored(instance_state(row)))
+            for row in _objects(session, _by_keys(resource), {"keys": batch}):
+                name = resource.name_of(row)
                 if found.setdefault(name, row) is not row:
                     raise UsageError(f"Two rows are named {name!r}. Name them by a unique column.")
                 self._expect_parent(row)
@@ -370,8 +368,35 @@ class SessionAdapter(Adapter):
                 "or give AssetACL session=."
             )
         same = (a == b for a, b in zip(mapper.primary_key, identity, strict=True))
-        found = session.scalars(sa.select(mapper).where(*same), execution_options=OUR_READ)
-        return found.unique().first()
+        return next(iter(_objects(session, sa.select(mapper).where(*same), {})), None)
+
+
+def _objects(session: Session, select: Any, parameters: dict[str, Any]) -> Sequence[object]:
+    with trusted():
+        return session.scalars(select, parameters, execution_options=OUR_READ).unique().all()
+
+
+def _read_past_protection(resource: Resource, state: Any, session: Session) -> object:
+    """Read now what a check will need, since a hidden row cannot be reloaded later."""
+    attributes, reaches_other_rows = _read_by_checks(resource)
+    if private_api.is_clean(session) and not reaches_other_rows and attributes <= state.dict.keys():
+        return state.obj()
+    with session.info[UNLIMITED]() if reaches_other_rows else trusted():
+        row = as_flushed(state, resource.keys, resource.attributes)
+        if row is not state.obj():
+            return row
+        values = {attribute: getattr(row, attribute) for attribute in attributes}
+        return with_values(state, values) if reaches_other_rows else row
+
+
+@lru_cache(maxsize=1024)
+def _read_by_checks(resource: Resource) -> tuple[frozenset[str], bool]:
+    """Name the attributes, and say whether a hybrid among them depends on other rows."""
+    joined = (attribute for each in relations_of(resource) for attribute in each.local)
+    names = frozenset((*resource.keys, *resource.attributes, *joined))
+    found = (getattr(resource.cls, name, None) for name in names)
+    parts = (part for each in found for part in visitors.iterate(getattr(each, "expression", None)))
+    return names, any(isinstance(part, sa.Select) for part in parts)
 
 
 def _metadata_of(cls: type) -> sa.MetaData:
@@ -411,7 +436,7 @@ def _by_keys(resource: Resource) -> sa.Select[Any]:
     return select.options(*map(orm.lazyload, eager), *map(orm.undefer, deferred))
 
 
-def _key_of(resource: Resource, name: str) -> tuple[object, ...] | None:
+def key_of(resource: Resource, name: str) -> tuple[object, ...] | None:
     """Return the values of the key's columns that a name spells, if a row can have them."""
     key = []
     texts = resource.key_texts(name) or ()

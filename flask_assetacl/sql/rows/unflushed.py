@@ -52,9 +52,11 @@ def as_flushed(state: Any, keys: tuple[str, ...], attributes: tuple[str, ...]) -
     return view
 
 
-def as_stored(state: Any) -> object:
-    """Return the object, or a view of it without the changes that are not flushed."""
-    return _StoredView(state, {}) if state.modified else state.obj()
+def with_values(state: Any, values: dict[str, object]) -> object:
+    """Return a view of an object that keeps these values."""
+    view = _View(state, {})
+    view._values.update(values)
+    return view
 
 
 class _View:
@@ -157,28 +159,6 @@ class _View:
         return UsageError(
             f"{self._state.class_.__name__}.{name} {why}. Flush the session before this check."
         )
-
-
-class _StoredView(_View):
-    __slots__ = ()
-
-    def _column(self, name: str, column: Any) -> object:
-        state = self._state
-        if column not in self._changed:
-            return getattr(state.obj(), name)
-        if old := state.attrs[name].history.deleted:
-            return old[0]
-        # It was assigned to while it was not loaded.
-        same = (a == b for a, b in zip(state.mapper.primary_key, state.identity, strict=True))
-        select = sa.select(getattr(state.class_, name)).where(*same)
-        self._values[name] = state.session.scalar(select, execution_options=OUR_READ)
-        return self._values[name]
-
-    def _related(self, name: str, relationship: Any) -> object:
-        moved = any(column in self._changed for column in relationship.local_columns)
-        if moved or name in changed_keys(self._state):
-            raise self._unknown(name, "has changed, and decides access through a property")
-        return getattr(self._state.obj(), name)
 
 
 def _is_constant(descriptor: object) -> bool:
