@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Iterable, Mapping
+from functools import cache
 from typing import Any
 
 import sqlalchemy as sa
 from sqlalchemy import orm
+from sqlalchemy.sql import util, visitors
+from sqlalchemy.sql.lambdas import StatementLambdaElement
+
+from ..core.model.errors import UsageError
 
 
 def has_listeners(engine: sa.Engine) -> bool:
@@ -84,3 +89,160 @@ def declared_relationship(mapper: orm.Mapper[Any], key: str) -> object:
 def kept_from_adaptation(select: sa.Select[Any]) -> sa.Select[Any]:
     """Keep a query around this one, such as a union, from putting its own columns in it."""
     return select._annotate({"no_replacement_traverse": True})
+
+
+# Protected rows: statements.
+
+
+def cache_key(element: Any) -> Any:
+    """Return a tuple with `key` and `bindparams`, or None for what cannot be cached."""
+    return element._generate_cache_key()
+
+
+def without_lambda(statement: Any) -> Any:
+    return statement._resolved if isinstance(statement, StatementLambdaElement) else statement
+
+
+def compiled_by(statement: Any, make_compiler: Callable[..., Any], key: Any) -> Any:
+    """Return a copy of a statement that has its own compiler, and its own key in the cache."""
+    copy = object.__new__(type(statement))
+    vars(copy).update(vars(statement))
+    copy._generate_cache_key = lambda: key
+    copy._compiler = lambda dialect, **options: make_compiler(dialect, copy, **options)
+    return copy
+
+
+def is_orm(statement: Any) -> bool:
+    """Say whether a statement names a mapped class anywhere."""
+    return any(
+        each._propagate_attrs.get("compile_state_plugin") == "orm"
+        or "parentmapper" in each._annotations
+        for each in visitors.iterate(statement)
+    )
+
+
+def sources_of(element: Any) -> list[Any]:
+    """List the tables, aliases and joins that an element brings to a FROM clause."""
+    return list(element._from_objects)
+
+
+def for_alias(condition: Any, alias: Any) -> Any:
+    return util.ClauseAdapter(alias).traverse(condition)
+
+
+def with_grouped_on(join: Any) -> Any:
+    copy = join._clone()
+    copy.onclause = sa.Grouping(join.onclause)
+    return copy
+
+
+def with_last_where(select: Any, condition: Any) -> Any:
+    """The other conditions go in brackets, since one of them may be text with an OR in it."""
+    copy, others = select._generate(), select._where_criteria
+    copy._where_criteria = (*([sa.Grouping(sa.and_(*others))] if others else ()), condition)
+    return copy
+
+
+def correlating_only(compiler: Any, source: Any) -> dict[str, Any]:
+    """Return an entry for `compiler.stack`, under which subqueries see no other outer table."""
+    return {**compiler.stack[-1], "correlate_froms": {source}, "asfrom_froms": {source}}
+
+
+class SelectHook:
+    """Lets a compiler step in where a SELECT's FROM and WHERE are written."""
+
+    def select_body(self, select: Any, write: Callable[[Any], str]) -> str:
+        raise NotImplementedError
+
+    def _compose_select_body(self, text: str, select: Any, *rest: Any, **options: Any) -> str:
+        write = super()._compose_select_body  # type: ignore[misc]
+        return self.select_body(select, lambda select: write(text, select, *rest, **options))
+
+
+def refreshed_state(options: Mapping[str, Any]) -> orm.InstanceState[Any] | None:
+    """Return the object whose columns a statement loads again, from its execution options."""
+    loading = options.get("_sa_orm_load_options")
+    return None if loading is None else loading._refresh_state
+
+
+def is_from_the_mapper(options: Mapping[str, Any]) -> bool:
+    """Tell the statements of a flush from those that the app's listeners run during it."""
+    return options.get("compiled_cache") is not None
+
+
+# Protected rows: sessions.
+
+IDENTITY_LOOKUP = "_identity_lookup"
+CONNECTION_FOR_BIND = "_connection_for_bind"
+MERGE = "_merge"
+
+
+def may_run_sql(passive: Any) -> bool:
+    return passive is None or bool(passive & orm.PassiveFlag.SQL_OK)
+
+
+def around_planning(flush: orm.UOWTransaction, hook: Callable[[Callable[[], Any]], Any]) -> None:
+    """Wrap the step that finds orphans and the children of deleted rows, before any write."""
+    plan = flush._generate_actions
+    flush._generate_actions = lambda: hook(plan)  # type: ignore[method-assign]
+
+
+def planned(flush: orm.UOWTransaction) -> dict[orm.InstanceState[Any], bool]:
+    """Map each object of a flush to whether it is deleted."""
+    return {state: is_delete for state, (is_delete, _) in flush.states.items()}
+
+
+def plan_delete(flush: orm.UOWTransaction, state: orm.InstanceState[Any]) -> None:
+    flush.register_object(state, isdelete=True)
+
+
+def deleted_along(
+    relationship: orm.RelationshipProperty[Any], state: orm.InstanceState[Any], seen: set[Any]
+) -> list[orm.InstanceState[Any]]:
+    """List the saved objects, not yet `seen`, to which one relationship passes a delete on."""
+    found = relationship.cascade_iterator("delete", state, state.dict, seen)
+    return [each for _, _, each, _ in found if each.has_identity and not each.deleted]
+
+
+def add_as_loaded(state: orm.InstanceState[Any], key: str, members: Iterable[object]) -> None:
+    """Add members to a changed collection, as if they had been there when it was loaded."""
+    original = state.committed_state[key]
+    adapter = orm.collections.collection_adapter(state.dict[key])
+    known = set(map(id, original))
+    for member in members:
+        if id(member) not in known:
+            original.append(member)
+            adapter.append_without_event(member)
+
+
+@cache
+def require_hooks() -> None:
+    """Stop the app if this SQLAlchemy would pass by a hook, and so leave rows unprotected."""
+    try:
+        _try_hooks()
+    except Exception as error:
+        raise UsageError(
+            f"flask-assetacl cannot watch the sessions of SQLAlchemy {sa.__version__}: {error!r}. "
+            "Upgrade flask-assetacl, or go back to the SQLAlchemy that you had."
+        ) from error
+
+
+def _try_hooks() -> None:
+    session = orm.Session()
+    for name in (IDENTITY_LOOKUP, CONNECTION_FOR_BIND, MERGE, "_flushing", "_is_clean"):
+        getattr(session, name)
+    for name in ("_generate_actions", "states", "register_object"):
+        getattr(orm.UOWTransaction(session), name)
+
+    class Compiler(SelectHook, sa.sql.compiler.SQLCompiler):
+        def select_body(self, select: Any, write: Callable[[Any], str]) -> str:
+            return write(with_last_where(select, sa.false()))
+
+    engine, statement = sa.create_engine("sqlite://"), sa.select(sa.literal(1))
+    key = cache_key(statement)
+    hooked = compiled_by(statement, Compiler, key._replace(key=(key.key, "hooked")))
+    with engine.connect() as connection:
+        found = [connection.scalar(each) for each in (statement, hooked, statement)]
+    engine.dispose()
+    if found != [1, None, 1]:
+        raise LookupError("a statement's own compiler is not used")
