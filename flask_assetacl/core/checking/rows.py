@@ -11,7 +11,7 @@ from ..model.errors import UsageError
 from ..model.names import ROOT
 from ..model.records import Model
 from ..model.trust import trusted
-from .clauses import AllowClause, AllowUser
+from .clauses import AllowClause, AllowTeam, AllowUser
 from .conditions import Answers, Wanted
 from .keys import KEY_TYPES, parse_key
 from .locations import ExactName, Location
@@ -79,6 +79,10 @@ class Adapter:
             self.loaded[name] = self._ask_the_app(resource, name)
         return self.loaded[name]
 
+    def parent_of_hidden(self, resource: Resource, name: str) -> str | None:
+        """Name the parent of a row that `load` does not find, as in a trash can, if it can tell."""
+        return None
+
     def load_many(self, resource: Resource, names: list[str]) -> list[object]:
         found = (self.load(resource, name, names) for name in names)
         return [row for row in found if row is not None]
@@ -94,9 +98,9 @@ class Adapter:
         return f"a {row.__class__.__name__}"
 
     def naming(
-        self, resource: Resource, clause: AllowUser, user_id: str, answers: Answers
+        self, resource: Resource, clause: AllowUser | AllowTeam, who: str, answers: Answers
     ) -> list[str] | None:
-        """Name the rows in which a clause names a user, or return None if there is no telling."""
+        """Name the rows in which a clause names someone, or return None if there is no telling."""
         return None
 
     def sample(self, resource: Resource, limit: int) -> list[object]:

@@ -14,7 +14,7 @@ from sqlalchemy.orm import Session
 from sqlalchemy.orm.attributes import instance_state
 from sqlalchemy.sql import visitors
 
-from ...core.checking.clauses import AllowUser
+from ...core.checking.clauses import AllowTeam, AllowUser
 from ...core.checking.conditions import Answers, Wanted
 from ...core.checking.declarations import Resources
 from ...core.checking.keys import parse_key, text_of
@@ -26,7 +26,7 @@ from .. import private_api
 from . import related, validation
 from .column_types import key_type_of
 from .columns import column_of
-from .key_limits import OUR_READ, ask_safely, comparable
+from .key_limits import OUR_READ, ask_safely, can_hold, comparable
 from .related import Links, NeedsFlush
 from .relations import Relation, relation_of, relations_of
 from .unflushed import as_flushed, with_values
@@ -167,6 +167,29 @@ class SessionAdapter(Adapter):
             )
         return row
 
+    def parent_of_hidden(self, resource: Resource, name: str) -> str | None:
+        if not _is_mapped(cls := resource.cls):
+            return None
+        session = self._session_for(cls) or next(iter(self._watched), None)
+        fields = [field for field, _, _ in resource.parent_parts if field is not None]
+        try:
+            for attribute in (*resource.keys, *fields):
+                column_of(cls, attribute)
+        except UsageError:
+            return None
+        if session is None or (key := key_of(resource, name)) is None:
+            return None
+        pairs = [(getattr(cls, a), value) for a, value in zip(resource.keys, key, strict=True)]
+        # On the connection, where none of the session's hooks can hide it.
+        connection = session.connection(bind_arguments={"mapper": cls})
+        if not all(can_hold(column.type, value, connection.dialect) for column, value in pairs):
+            return None
+        read = (getattr(cls, each).label(each) for each in dict.fromkeys((*resource.keys, *fields)))
+        rows = connection.execute(sa.select(*read).where(*(a == value for a, value in pairs)))
+        return next(
+            (resource.parent_of(r) for r in rows.all() if resource.name_of(r) == name), None
+        )
+
     def load_many(self, resource: Resource, names: list[str]) -> list[object]:
         if names and (session := self._session_for(resource.cls)) and not self.can_load(resource):
             self._load_many(session, resource, set(names))
@@ -198,16 +221,17 @@ class SessionAdapter(Adapter):
         return super().title_of(row, secrets)
 
     def naming(
-        self, resource: Resource, clause: AllowUser, user_id: str, answers: Answers
+        self, resource: Resource, clause: AllowUser | AllowTeam, who: str, answers: Answers
     ) -> list[str] | None:
         cls = resource.cls
         find_session = self._session_for if clause.effect == "join" else self._session_to_search
         if not _is_mapped(cls) or (session := find_session(cls)) is None:
             return None
-        only = frozenset([((clause.subject, frozenset([user_id])),)])
+        key = who.removeprefix(clause.prefix) if isinstance(clause, AllowTeam) else who
+        only = frozenset([((clause.subject, frozenset([key])),)])
 
         def counts(row: object) -> bool:
-            return clause.named_by(row) == user_id and clause.when.holds(row, answers)
+            return clause.named_by(row) == who and clause.when.holds(row, answers)
 
         read: tuple[str, ...] = clause.attributes
         if clause.via is None:
