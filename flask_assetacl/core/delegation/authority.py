@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from enum import Enum
 from typing import NamedTuple
 
@@ -13,11 +13,12 @@ from ..checking.declarations import Declarations
 from ..checking.index import Index
 from ..checking.locations import ExactName, Location
 from ..checking.principal import Principal
+from ..checking.rows import Rows
 from ..drafts.draft import Draft
 from ..model import dates
 from ..model.errors import AccessDenied
-from ..model.names import OWN, ROOT
-from ..model.records import Subject, Team, User
+from ..model.names import ADMIN, OWN, ROOT
+from ..model.records import Model, Subject, Team, User
 
 
 class System(Enum):
@@ -40,17 +41,20 @@ class Actor(NamedTuple):
 
 
 class Authority:
-    def __init__(self, draft: Draft, actor: Actor) -> None:
+    def __init__(self, draft: Draft, actor: Actor, rows: Rows | None = None) -> None:
         self.draft = draft
         self.actor = actor
         self.resources = actor.declarations.resources
-        self.rows = actor.declarations.rows()
-        self._answers = Answers()
+        self.rows = rows or actor.declarations.rows()
+        self.answers = Answers()
         self.moment = dates.now()
         # The objects that the app says it is deleting.
         self.forgotten_objects: set[str] = set()
         self._outside: dict[str, list[Subject]] = {}
-        self.person = None if actor.user_id is None else self.before(actor.user_id)
+        self._existing_teams: dict[str, bool] = {}
+        # Apart from `rows`, so that handing a team to the edit does not take it out of the trash.
+        self._team_rows = rows or actor.declarations.rows()
+        self.person = None if actor.user_id is None else self.before(actor.user_id, with_teams=True)
         # None for SYSTEM and for a super user, whom no right is asked of.
         self.who = None if self.person is None or self.person.is_super_user else self.person
 
@@ -66,19 +70,43 @@ class Authority:
         """An object stands where its row says, whatever becomes of its asset."""
         return self.resources.named(self.draft.before.model, name) is not None
 
-    def before(self, user_id: str) -> Principal:
-        return self._principal(self.draft.before, user_id, self.draft.stored_user)
+    def is_deleted(self, name: str) -> bool:
+        """Say whether this is a forgotten object whose row is already gone."""
+        resource = self.resources.of_name(name) if name in self.forgotten_objects else None
+        return resource is not None and self.rows.is_gone(resource, name)
 
-    def after(self, index: Index, user_id: str) -> Principal:
-        return self._principal(index, user_id, self.draft.user)
+    def locate(self, name: str, model: Model | None = None) -> Location:
+        return self.rows.locate(model or self.draft.before.model, ExactName(name))
+
+    def load_together(self, name: str, others: Iterable[str]) -> None:
+        """Load a row, and with it the others of its class that will be asked for soon."""
+        resource = self.resources.named(self.draft.before.model, name)
+        if resource is not None and name not in self.rows.given:
+            self.rows.adapter.load(resource, name, others)
+
+    def before(self, user_id: str, *, with_teams: bool = False) -> Principal:
+        """A rank needs no teams, since none changes it."""
+        return self._principal(self.draft.before, user_id, self.draft.stored_user, with_teams)
+
+    def after(self, index: Index, user_id: str, *, with_teams: bool = False) -> Principal:
+        return self._principal(index, user_id, self.draft.user, with_teams)
 
     def holds(self, action: str, name: str) -> bool:
-        """A `.own` action counts only on an object that the actor owns."""
+        who = self.who
+        return who is None or all(holds_at(who, action, place) for place in self.places(name))
+
+    def administers(self, name: str) -> bool:
+        """Say whether the actor holds `core.admin` there or above, whatever is denied below."""
         who = self.who
         return who is None or all(
-            place.outcome(who, action)[0] > 0
-            and (not action.endswith(OWN) or place.is_owned_by(who))
-            for place in self._places(who, name)
+            any(holds_at(who, ADMIN, each) for each in self.way_to(place))
+            for place in self.places(name)
+        )
+
+    def is_forbidden(self, action: str, name: str) -> bool:
+        who = self.who
+        return who is not None and any(
+            place.outcome(who, action)[0] == FORBIDDEN for place in self.places(name)
         )
 
     def require(
@@ -86,7 +114,7 @@ class Authority:
     ) -> None:
         if (who := self.who) is None:
             return
-        for place in self._places(who, name):
+        for place in self.places(name):
             as_owner = or_own and place.resource is not None and place.resource.owner is not None
             outcome = place.outcome(who, action, as_owner)[0]
             if outcome in (DENIED, FORBIDDEN) or (outcome <= 0 and not only_undenied):
@@ -103,30 +131,7 @@ class Authority:
         if (who := self.who) is not None and not self.holds(action, above):
             raise AccessDenied(explanation.as_if_unset(who, name, action))
 
-    def _principal(self, index: Index, user_id: str, read: Callable[[Subject], User]) -> Principal:
-        is_actor = user_id == self.actor.user_id
-        if user_id not in self._outside:
-            given = self.actor.given_groups if is_actor else ()
-            in_rows = map(Team, self.rows.teams_of(user_id, self._answers) if is_actor else ())
-            outside = self.actor.declarations.outside_groups(user_id)
-            self._outside[user_id] = [*given, *outside, *in_rows]
-        more = [m for m in self._outside[user_id] if isinstance(m, Team) or m in index.model.groups]
-        user = read(user_id)
-        records: dict[Subject, User] = {user_id: user}
-        # Of anyone else only the rank matters, which no team changes.
-        if is_actor:
-            teams = [*map(Team, user.teams), *(each for each in more if isinstance(each, Team))]
-            self.draft.read_ahead(teams)
-            records.update({team: read(team) for team in teams})
-        return Principal(index, user_id, records, more, self.moment, self._counts, self._answers)
-
-    def _counts(self, who: Principal, team: str) -> bool:
-        """A team in the trash gives nothing. Joining one is still a gain, as it may come back."""
-        was = self.draft.stored_user(who.user_id or "")
-        is_new = team not in was.teams and Team(team) not in who.more
-        return is_new or self.rows.team_exists(who, team)
-
-    def _places(self, who: Principal, name: str) -> Iterator[Location]:
+    def places(self, name: str) -> Iterator[Location]:
         """Yield every place where the actor needs the right, to use it on `name`.
 
         What this edit added answers to the asset it was put under. What this edit moved answers
@@ -134,13 +139,47 @@ class Authority:
         """
         draft = self.draft
         start: str | None = name
-        if name not in draft.added_assets or self.resources.named(who.index.model, name):
-            place = self.rows.locate(who.index.model, ExactName(name), who)
+        if name not in draft.added_assets or self.is_object(name):
+            place = self.locate(name)
             yield place
             start = place.anchor
         if draft.placed_assets and start is not None and draft.model.in_tree(start):
             just_below_was_placed = False
             for ancestor in draft.model.ancestry(start):
                 if just_below_was_placed and ancestor not in draft.added_assets:
-                    yield self.rows.locate(who.index.model, ExactName(ancestor), who)
+                    yield self.locate(ancestor)
                 just_below_was_placed = ancestor in draft.placed_assets
+
+    def way_to(self, place: Location) -> list[Location]:
+        """List the assets and rows from the root down to a place."""
+        known = {each.name: each for each in (*place.chain, place)}
+        return [known.get(n) or Location(n, n) for n in place.path(self.draft.before.model)]
+
+    def _principal(
+        self, index: Index, user_id: str, read: Callable[[Subject], User], with_teams: bool
+    ) -> Principal:
+        if user_id not in self._outside:
+            given = self.actor.given_groups if user_id == self.actor.user_id else ()
+            self._outside[user_id] = [*given, *self.actor.declarations.outside_groups(user_id)]
+        more = [m for m in self._outside[user_id] if isinstance(m, Team) or m in index.model.groups]
+        records: dict[Subject, User] = {user_id: read(user_id)}
+        if with_teams:
+            more += map(Team, self._team_rows.teams_of(user_id, self.answers))
+            teams = [*map(Team, records[user_id].teams), *(m for m in more if isinstance(m, Team))]
+            self.draft.read_ahead(teams)
+            records.update({team: read(team) for team in teams})
+        given_too = self.moment, self._team_exists, self.answers
+        return Principal(index, user_id, records, more, *given_too)
+
+    def _team_exists(self, who: Principal, name: str) -> bool:
+        if who.index is not self.draft.before:
+            return self._team_rows.team_exists(who, name)
+        if name not in self._existing_teams:
+            self._existing_teams[name] = self._team_rows.team_exists(who, name)
+        return self._existing_teams[name]
+
+
+def holds_at(who: Principal, action: str, place: Location) -> bool:
+    """A `.own` action counts only on an object that the person owns."""
+    is_theirs = not action.endswith(OWN) or place.is_owned_by(who)
+    return place.outcome(who, action)[0] > 0 and bool(is_theirs)

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from datetime import datetime
 
 from ..checking import rank
+from ..checking.decision import NOTHING
 from ..checking.index import Index
 from ..checking.lookup import Selection
 from ..checking.principal import Principal
@@ -13,8 +15,8 @@ from ..model import trees
 from ..model.layered import changed_keys
 from ..model.names import ADMIN, ROOT
 from ..model.records import BARE, Entry, Model, User
+from . import timeline
 from .authority import Authority
-from .comparison import rules_deciding
 
 # An action on an asset.
 Right = tuple[str, str]
@@ -32,12 +34,15 @@ def lacking(actor: Principal) -> list[Right]:
 def over_time(
     authority: Authority, result: Result, user_id: str
 ) -> Iterator[tuple[Principal, Principal]]:
-    """Yield a user without the edit and with it: now, and as each thing of theirs ends."""
-    before, after = authority.before(user_id), authority.after(result.index, user_id)
-    yield before, after
-    is_same = result.before is result.index and before.records == after.records
-    for moment in () if is_same else sorted({*before.ends(), *after.ends()}):
-        yield before.at(moment), after.at(moment)
+    """Yield a user without the edit and with it: now, and whenever their rank may change."""
+    sides = authority.before(user_id), authority.after(result.index, user_id)
+    yield sides
+    ends: set[datetime] = set()
+    for who in sides:
+        ends |= timeline.ends_of_memberships(who)
+        ends |= timeline.ends_of_rules(who, who.index.model.ranking_assets())
+    for moment in sorted(end for end in ends if end > authority.moment):
+        yield timeline.at(sides[0], moment), timeline.at(sides[1], moment)
 
 
 def users_whose_rank_may_change(result: Result, authority: Authority) -> list[str]:
@@ -72,12 +77,17 @@ def changes_a_ranking_group(authority: Authority, result: Result) -> bool:
             Principal.of_group(index, group if there else index.root_group)
             for index, there in zip(indexes, exists, strict=True)
         ]
-        was, now = ([rules_deciding(side, *right) for right in lacking(actor)] for side in sides)
+        was, now = ([_rules_deciding(side, *right) for right in lacking(actor)] for side in sides)
         if was != now and (all(exists) or authority.has_groups_loader):
             return True
         if group in regrouped and any(rank.outranks(side, actor) for side in sides):
             return True
     return False
+
+
+def _rules_deciding(who: Principal, action: str, name: str) -> object:
+    held, read = who.held(name) or NOTHING, who.implications.read_for(action)
+    return held.allows & read, held.denies & read
 
 
 def _with_new_lineage(old: Model, new: Model) -> set[str]:
@@ -112,7 +122,7 @@ def has_a_lasting_super_user(authority: Authority, after: Index | None) -> bool:
         for id in found:
             if isinstance(id, str):
                 who = authority.before(id) if after is None else authority.after(after, id)
-                if who.is_super_user and all(who.at(end).is_super_user for end in who.ends()):
+                if all(w.is_super_user for w in timeline.selves(who, [ROOT], authority.moment)):
                     return True
     return False
 

@@ -12,22 +12,17 @@ from ..model.errors import AccessDenied
 from ..model.layered import changed_keys
 from ..model.names import ADMIN, CREATE, DELETE, MANAGE, SITE_ADMIN, SITES
 from ..model.records import BARE, Effect, Entry
+from . import administrators
 from .authority import Authority
-
-
-def to_change_an_asset(authority: Authority, name: str) -> None:
-    """Its title, its level, or a group's rule on it."""
-    authority.require(ADMIN, name)
 
 
 def to_change_a_personal_rule(authority: Authority, action: str, name: str) -> None:
     """A rule for one user or one team."""
-    declared = authority.draft.before.model.actions
-    if not any(action in each.grants and authority.holds(a, name) for a, each in declared.items()):
+    if not any(authority.holds(each, name) for each in _granting(authority, action)):
         authority.require(ADMIN, name)
 
 
-def to_lift_a_personal_deny(
+def to_change_a_users_denies(
     authority: Authority, user_id: str, entry: Entry, new: Sequence[Effect]
 ) -> None:
     """Whoever only gives roles may not remove a ban, cover it, or bring its end forward."""
@@ -36,22 +31,30 @@ def to_lift_a_personal_deny(
     def denies(effects: Sequence[Effect], moment: datetime) -> bool:
         return not next((each.allowed for each in effects if each.outlasts(moment)), True)
 
-    moments = (max(now, each.until or now) for each in (*old, *new))
-    if any(denies(old, moment) and not denies(new, moment) for moment in (now, *moments)):
+    moments = {now, *(max(now, each.until or now) for each in (*old, *new))}
+    changes = {(denies(old, moment), denies(new, moment)) for moment in moments}
+    if (True, False) in changes:
         authority.require(ADMIN, entry.target)
+    if (False, True) in changes:
+        granting = _granting(authority, entry.action)
+        administrators.refuse_to_deny_one(authority, user_id, entry.target, granting)
 
 
 def to_remove_access(authority: Authority, user_id: str, top: str, entries: list[Entry]) -> None:
     """An outsider gets the same refusal whatever the user has there, and so learns nothing."""
     if (who := authority.who) is None or user_id == who.user_id:
         return
+    is_free = not authority.is_forbidden(ADMIN, top)
     granting = (name for name, each in who.index.model.actions.items() if each.grants)
-    is_insider = any(authority.holds(action, top) for action in (ADMIN, MANAGE, *granting))
+    is_insider = is_free and authority.administers(top)
+    is_insider = is_insider or any(authority.holds(action, top) for action in (MANAGE, *granting))
     refusal = AccessDenied(explanation.as_if_unset(who, top, ADMIN))
     try:
         for kind, name, action in entries:
+            if is_free and authority.administers(name):
+                continue
             if kind == "team":
-                to_change_a_teams_members(authority, name)
+                authority.require(MANAGE, name)
             else:
                 to_change_a_personal_rule(authority, action, name)
     except AccessDenied:
@@ -60,10 +63,6 @@ def to_remove_access(authority: Authority, user_id: str, top: str, entries: list
         raise refusal from None
     if not entries and not is_insider:
         raise refusal
-
-
-def to_change_a_teams_members(authority: Authority, team: str) -> None:
-    authority.require(MANAGE, team)
 
 
 def to_change_memberships(authority: Authority) -> None:
@@ -104,9 +103,8 @@ def to_give_an_object_an_asset(authority: Authority, name: str, parent: str) -> 
     resource = resources.named(authority.draft.model, name)
     if authority.who is None or resource is None:
         return
-    key = name[len(resource.prefix) :]
     row = authority.rows.load(resource, name)
-    if "." in key:
+    if "." in name[len(resource.prefix) :]:
         authority.require_super_user(f"add {name!r}, which would hide the object of that name")
     if row is None or resources.of_object(row).parent_of(row) != parent:
         authority.require_super_user(f"add {name!r} anywhere but where its object is")
@@ -144,7 +142,14 @@ def to_forget_an_object(authority: Authority, assets: list[str]) -> None:
     """`assets` starts with the object's. Whoever may delete the row may drop its rules."""
     stored = authority.draft.model.assets
     is_site = [_for_a_reserved_asset(authority, n, stored.get(n, BARE).parent) for n in assets]
-    authority.require(DELETE, assets[0], only_undenied=is_site[0], or_own=True)
+    resource = authority.resources.of_name(assets[0])
+    action = DELETE if resource is None else resource.delete
+    authority.require(action, assets[0], only_undenied=is_site[0], or_own=True)
+
+
+def _granting(authority: Authority, action: str) -> list[str]:
+    declared = authority.draft.before.model.actions
+    return [name for name, each in declared.items() if action in each.grants]
 
 
 def _for_a_reserved_asset(authority: Authority, name: str, parent: str | None) -> bool:

@@ -3,28 +3,27 @@
 from __future__ import annotations
 
 from ..checking import rank
+from ..checking.clauses import AllowGroup
 from ..checking.lookup import Selection
-from ..checking.principal import Principal
 from ..drafts.draft import Result
 from ..model.errors import AccessDenied, PolicyError
 from ..model.layered import changed_keys
 from ..model.names import ADMIN
 from ..model.records import Team
-from . import gains, locks, ranks
+from . import gains, moves, ranks
 from .authority import Authority
-from .placing import Placing
 
 
 def check(authority: Authority, result: Result) -> None:
-    placing = Placing(authority, result)
+    no_group_goes_that_an_allow_names(authority, result)
     if authority.who is not None:
         nobody_regroups_a_user_who_outranks_them(authority, result)
         nobody_makes_or_unmakes_a_super_user(authority, result)
         nobody_gives_or_takes_a_rank_that_they_lack(authority, result)
         nobody_changes_a_level_of_super_users(authority, result)
-    nobody_widens_their_own_access(authority, result, placing)
+    nobody_widens_their_own_access(authority, result)
     if authority.who is not None:
-        nobody_frees_an_asset_from_a_lock_that_is_not_theirs(authority, placing)
+        nobody_frees_an_asset_from_anothers_restriction(authority, result)
     no_team_has_a_rank(authority, result)
     a_super_user_is_demoted_before_being_forgotten(authority)
     a_lasting_super_user_remains(authority, result)
@@ -60,29 +59,35 @@ def nobody_changes_a_level_of_super_users(authority: Authority, result: Result) 
     changed = set(changed_keys(old, result.index.model.levels))
     changed.update(*(user.levels ^ stored[id].levels for id, user in result.users.items()))
     for id in changed & old.keys():
-        holders = [Principal.of_group(result.before, group) for group in old[id].groups]
-        if holders and all(each.is_super_user for each in holders):
+        held = [result.before.membership(frozenset([g])).at_root for g in old[id].groups]
+        if held and all(ADMIN in each.allows - each.denies for each in held):
             raise AccessDenied("Denied: Only a super user may change a level of super users.")
 
 
-def nobody_widens_their_own_access(authority: Authority, result: Result, placing: Placing) -> None:
+def nobody_widens_their_own_access(authority: Authority, result: Result) -> None:
     """Now, or once something of theirs has ended. That binds a super user whose standing ends."""
-    if (id := authority.actor.user_id) is None:
-        return
-    for step, (before, after) in enumerate(ranks.over_time(authority, result, id)):
-        if not before.is_super_user and (gain := gains.first(placing, before, after, step > 0)):
-            raise AccessDenied(f"Denied: Nobody may widen their own access, and {gain}.")
+    if gain := gains.first(authority, result):
+        raise AccessDenied(f"Denied: Nobody may widen their own access, and {gain}.")
 
 
-def nobody_frees_an_asset_from_a_lock_that_is_not_theirs(
-    authority: Authority, placing: Placing
-) -> None:
-    for name, carrier in locks.shed(placing):
+def nobody_frees_an_asset_from_anothers_restriction(authority: Authority, result: Result) -> None:
+    for name, carrier in moves.restrictions_left(authority, result):
         if not authority.holds(ADMIN, carrier):
             raise AccessDenied(
                 f"Denied: This would take {name!r} from under a deny or a level, "
                 f"which takes {ADMIN!r} where that is set."
             )
+
+
+def no_group_goes_that_an_allow_names(authority: Authority, result: Result) -> None:
+    old, new = result.before.model.groups, result.index.model.groups
+    for resource in authority.resources.by_class.values():
+        for clause in resource.clauses:
+            if isinstance(clause, AllowGroup) and clause.group in old and clause.group not in new:
+                raise PolicyError(
+                    f"The group {clause.group!r} cannot be renamed or removed while the app's "
+                    f"code names it, in {clause.title}."
+                )
 
 
 def no_team_has_a_rank(authority: Authority, result: Result) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 
 from ..checking.index import Index
-from ..checking.lookup import EVERYONE, Selection, mentions
+from ..checking.lookup import EVERYONE, Lookup, Selection, mentions
 from ..model.layered import changed_keys
 from ..model.names import ROOT
 from ..model.records import (
@@ -18,6 +18,7 @@ from ..model.records import (
     Model,
     Retired,
     Subject,
+    Team,
     User,
     Users,
 )
@@ -56,7 +57,9 @@ class Transaction(ABC):
         """Store the result and its log lines, to take effect when the transaction commits."""
 
 
-class Draft:
+class Draft(Lookup):
+    """As a `Lookup`, it shows the store as the edit found it."""
+
     def __init__(self, transaction: Transaction) -> None:
         self.transaction = transaction
         self.before = transaction.index
@@ -76,6 +79,15 @@ class Draft:
         self._edited_naming_asset: dict[str, set[Subject]] = {}
         # Lines for the log that stand for no difference.
         self.notes: list[Difference] = []
+
+    def _look_up(self, user_id: str | None, teams: Collection[str] = ()) -> tuple[Index, Users]:
+        subjects: list[Subject] = [*map(Team, teams)]
+        if user_id is not None:
+            subjects += [user_id, *map(Team, self.stored_user(user_id).teams)]
+        return self.before, {each: self.stored_user(each) for each in subjects}
+
+    def _read(self, wanted: Selection) -> tuple[Index, Users]:
+        return self.before, self.transaction.users(wanted)
 
     def read_ahead(self, subjects: Iterable[Subject]) -> None:
         if unread := [subject for subject in subjects if subject not in self.stored_users]:

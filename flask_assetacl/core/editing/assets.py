@@ -61,13 +61,13 @@ class AssetEdits(EditBase):
     def set_title(self, asset: object, title: str | None) -> None:
         """Change the title that management pages show for an asset."""
         name = self._asset_name(asset, ADMIN)
-        rights.to_change_an_asset(self._authority, name)
+        self._authority.require(ADMIN, name)
         self._draft.put_asset(name, self._stored(name)._replace(title=names.title(title)))
 
     def set_level(self, asset: object, level: int | str | None) -> None:
         """Put a view level on an asset, or with None take it off."""
         name = self._asset_name(asset, ADMIN)
-        rights.to_change_an_asset(self._authority, name)
+        self._authority.require(ADMIN, name)
         level_id = None if level is None else self._level_id(level)
         self._draft.put_asset(name, self._stored(name)._replace(level=level_id))
 
@@ -76,7 +76,8 @@ class AssetEdits(EditBase):
         authority = self._authority
         subtrees = {doomed[0]: doomed for doomed in map(self._doomed, assets)}
         objects = set(filter(authority.is_object, subtrees))
-        for name in sorted(objects):
+        for name in sorted(objects) if authority.who else ():
+            authority.load_together(name, objects)
             rights.to_forget_an_object(authority, subtrees[name])
         plain = [each for name in sorted(subtrees.keys() - objects) for each in subtrees[name]]
         rights.to_remove_assets(authority, plain)
@@ -98,8 +99,8 @@ class AssetEdits(EditBase):
         self._drop(doomed)
 
     def _has_left(self, name: str, assets: set[str]) -> bool:
-        resource = self._authority.resources.named(self._draft.model, name)
         rows = self._authority.rows
+        resource = rows.resources.named(self._draft.model, name)
         if resource is None or not rows.adapter.can_load(resource):
             return False
         row = rows.locate_name(self._draft.model, resource, name).row

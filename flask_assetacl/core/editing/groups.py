@@ -8,6 +8,7 @@ from ..checking.lookup import Selection
 from ..delegation import rights
 from ..model import names, trees
 from ..model.errors import PolicyError
+from ..model.names import ADMIN
 from ..model.records import NO_RULES, Entry, Level, Subject
 from .base import EditBase
 
@@ -74,7 +75,7 @@ class GroupEdits(EditBase):
             )
             raise PolicyError(f"The group {group!r} has {what}. Remove those first, or cascade.")
         for asset in ruled:
-            rights.to_change_an_asset(self._authority, asset)
+            self._authority.require(ADMIN, asset)
         rights.to_unname_groups(self._authority, doomed)
         if members:
             rights.to_change_memberships(self._authority)
@@ -113,7 +114,7 @@ class GroupEdits(EditBase):
                 "Give those another level first, or cascade."
             )
         for name in carriers:
-            rights.to_change_an_asset(self._authority, name)
+            self._authority.require(ADMIN, name)
         self._put_level(id, model.levels[id].name, ())
         for name in carriers:
             draft.put_asset(name, model.assets[name]._replace(level=None))

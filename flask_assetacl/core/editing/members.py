@@ -6,7 +6,7 @@ from datetime import datetime
 
 from ..delegation import rights
 from ..model import dates, names
-from ..model.names import UserId
+from ..model.names import MANAGE, UserId
 from ..model.records import Entry, User
 from .base import EditBase
 
@@ -39,7 +39,7 @@ class MemberEdits(EditBase):
         if (team := self._team(group)) is not None:
             id = names.stored_user(user_id)
             if not (is_leaving and id == self._authority.actor.user_id):
-                rights.to_change_a_teams_members(self._authority, team.name)
+                self._authority.require(MANAGE, team.name)
             return id, Entry("team", team.name)
         rights.to_change_memberships(self._authority)
         id, entry = names.stored_user(user_id), Entry("group", self._group(group))

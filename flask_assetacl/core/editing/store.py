@@ -11,17 +11,17 @@ from typing import Any
 
 from ..checking.declarations import NO_DECLARATIONS, Declarations, logger
 from ..checking.identity import Identity, checker_of
-from ..checking.lookup import EVERYONE, Selection
+from ..checking.lookup import EVERYONE
 from ..checking.source import Source
-from ..delegation import safeguards
+from ..delegation import rehearsing, safeguards
 from ..delegation.authority import SYSTEM, Actor, Authority, System
 from ..documents.policy import Policy
 from ..drafts import retirement
 from ..drafts.changes import Change
 from ..drafts.draft import Draft, Result, Transaction
-from ..model.errors import AccessDenied, PolicyError, UsageError, brief
+from ..model.errors import AccessDenied, UsageError, brief
 from ..model.names import UserId, stored_user
-from ..model.records import Team, Users
+from ..model.records import Team
 from .edit import Edit
 
 # Set anew by each edit, so that a request can tell when its cached identity is out of date.
@@ -116,14 +116,7 @@ class Store(Source):
                 tx._open_draft = None
 
     def _would_forget_oneself(self, identity: Identity) -> bool:
-        draft = Draft(_ReadOnly(self))
-        tx = Edit(draft, Authority(draft, actor_of(identity)))
-        try:
-            tx.forget_user(str(identity.user_id))
-            _conclude(tx, rehearse=True)
-        except (AccessDenied, PolicyError):
-            return False
-        return True
+        return rehearsing.may_forget_oneself(checker_of(identity))
 
     def _announce(self, changes: Sequence[Change]) -> None:
         if not changes:
@@ -146,24 +139,6 @@ class Store(Source):
     @abstractmethod
     def _history(self, kinds: Collection[str]) -> list[Change]:
         """Read the log's lines of these kinds that have no subject, oldest first."""
-
-
-class _ReadOnly(Transaction):
-    """Lets an edit be rehearsed without the write lock."""
-
-    def __init__(self, store: Store) -> None:
-        self._store = store
-        self.index, _ = store._look_up(None)
-        self.last_level_id = max([0, *self.index.model.levels])
-
-    def users(self, wanted: Selection) -> Users:
-        return self._store._read(wanted)[1]
-
-    def history(self, kinds: Collection[str], name: str | None = None) -> list[Change]:
-        return [line for line in self._store._history(kinds) if name in (None, line.name)]
-
-    def write(self, result: Result, actor: str | None, on_behalf_of: str | None) -> None:
-        raise UsageError("A rehearsal stores nothing.")
 
 
 def actor_of(

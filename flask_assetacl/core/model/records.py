@@ -180,7 +180,7 @@ class User:
         return new
 
     def clear(self) -> None:
-        self.groups = self.teams = self.levels = frozenset()
+        self.groups, self.teams, self.levels = NOBODY.groups, NOBODY.teams, NOBODY.levels
         self.rules, self.until, self.covered = {}, {}, {}
         self._kinds = self._ends = self._first_end = self._current = self._copied = None
 

@@ -6,14 +6,15 @@ from dataclasses import dataclass
 
 import pytest
 
-from flask_assetacl import AccessDenied, MemoryStore, Policy, PolicyError
+from flask_assetacl import AccessDenied, Allow, Forbid, MemoryStore, Policy, PolicyError
 from flask_assetacl.core.checking.identity import checker_of
 from tests.core.delegation.test_random_edits import random_operation, starting_policy
+from tests.support.effort import seeds
 from tests.support.office import Doc, Folder, Office, day
 from tests.support.random_policies import ACTIONS, USERS
 
-ENDS = [None, None, day(1), day(2)]
-MOMENTS = [day(2), day(1), day(0)]
+ENDS = [None, None, None, day(1), day(2), day(3)]
+MOMENTS = [day(3), day(2), day(1), day(0)]
 ASKED = [*ACTIONS, "doc.edit", "unmentioned"]
 
 
@@ -37,10 +38,39 @@ def random_office(seed):
     options = {"parent": "{category}", "owner": "author_id", "load": articles.__getitem__}
     office.acl.resource(Article, name="article.{id}", **options)
     office.groups = list(document["groups"])
+    if seed % 2:
+        add_rules_in_rows(rng, office)
     office.places = [*office.rows.values(), *articles, *document["assets"]]
     for _ in range(40):
         attempt(office, None, [operation_on_rows(rng, office)])
     return office
+
+
+def add_rules_in_rows(rng, office):
+    """Let folders and documents be private or archived, and name a team and a group."""
+    for row in office.rows.values():
+        row.is_private, row.is_archived, row.is_listed = (rng.random() < p for p in (0.4, 0.2, 0.5))
+        row.team_id = rng.choice([None, 1, 3])
+    action = lambda: rng.choice(ASKED[:-1])  # noqa: E731
+    for cls, parent in (
+        (Folder, ["folder.{parent_id}", "org.{org_id}"]),
+        (Doc, "folder.{folder_id}"),
+    ):
+        rules = [
+            Allow(action(), user="owner_id" if cls is Folder else "author_id"),
+            Allow(action(), team="team.{team_id}"),
+            Allow(action(), group=rng.choice(office.groups), when="is_listed"),
+            Forbid(action(), when="is_archived", unless=action()),
+        ]
+        office.acl.resource(
+            cls,
+            name=f"{cls.__name__.lower()}.{{id}}",
+            parent=parent,
+            load=lambda id, cls=cls: office.rows.get((cls, id)),
+            container=cls is Folder,
+            private="is_private",
+            rules=rng.sample(rules, rng.choice([0, 1, 2, 4])),
+        )
 
 
 def operation_on_rows(rng, office):
@@ -126,7 +156,40 @@ def run(seed, set_clock):
     return outcomes
 
 
-@pytest.mark.parametrize("batch", range(3))
+@pytest.mark.parametrize("batch", seeds(1, 12))
 def test_no_sequence_of_ones_own_edits_widens_ones_access_now_or_later(batch, set_clock):
     outcomes = sum((run(seed, set_clock) for seed in range(batch * 10, batch * 10 + 10)), Counter())
     assert min(outcomes["done"], outcomes["AccessDenied"]) > 40
+
+
+def operation_on_oneself(rng, office, actor):
+    name, arguments, options = operation_on_rows(rng, office)
+    own = {**dict.fromkeys(USERS, actor), **{f"user:{id}": f"user:{actor}" for id in USERS}}
+    first = own.get(arguments[0], arguments[0]) if isinstance(arguments[0], str) else arguments[0]
+    return name, (first, *arguments[1:]), options
+
+
+@pytest.mark.parametrize("seed", seeds(3, 60))
+def test_whatever_rights_it_takes_no_edit_of_ones_own_rules_widens_them(seed, set_clock):
+    """Rights refuse most random edits. Without them, the search for gains meets every one."""
+    rng, office, actor, done = random.Random(seed), random_office(seed), USERS[-1], 0
+    with office.edit() as tx:
+        # Someone who holds much is let through often, and for the subtlest reasons.
+        for action in rng.sample(ASKED[:-1], 4):
+            place = "orgs" if action == "core.admin" else rng.choice(["root", "orgs"])
+            tx.allow(f"user:{actor}", action, place, until=rng.choice(ENDS))
+    held = access_of(office, actor, set_clock)
+    for _ in range(80):
+        name, arguments, options = operation_on_oneself(rng, office, actor)
+        if name == "deny" and rng.random() < 0.7:
+            continue
+        try:
+            with office.edit(actor) as tx:
+                tx._authority.who = None
+                getattr(tx, name)(*arguments, **options)
+        except (AccessDenied, PolicyError):
+            continue
+        now = access_of(office, actor, set_clock)
+        assert now - held == set(), (name, arguments, options)
+        held, done = now, done + 1
+    assert done > 10

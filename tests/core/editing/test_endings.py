@@ -3,7 +3,8 @@ from datetime import datetime, timedelta, timezone
 import pytest
 
 from flask_assetacl import AccessDenied, PolicyError, sites
-from tests.support.office import day
+from flask_assetacl.core.delegation import timeline
+from tests.support.office import Doc, day
 
 TICK = timedelta(microseconds=1)
 WAYS = {
@@ -196,3 +197,28 @@ def test_the_first_moment_of_the_calendar_is_an_end_like_any_other(office):
     with office.edit() as tx:
         tx.allow("user:member", "x", office.doc, until=datetime.min.replace(tzinfo=day(0).tzinfo))
     assert not office.acl.identity("member").explain("x", office.doc)
+
+
+@pytest.mark.parametrize(("ends", "may"), [(1, True), (2, False)])
+def test_nobody_outlasts_their_right_for_a_while(office, ends, may):
+    with office.edit() as tx:
+        tx.allow("user:other", "core.admin", office.acme, until=day(1))
+        tx.allow(office.legal, "doc.view", office.doc, until=day(ends))
+        tx.add_member("other", office.sales)
+    for operation in (
+        lambda tx: tx.allow(office.sales, "doc.view", office.doc, until=day(ends)),
+        lambda tx: tx.add_member("other", office.legal),
+    ):
+        assert ("other" in office.permitted(operation)) == may
+
+
+def test_the_moments_compared_do_not_grow_with_a_teams_end_dates(office, monkeypatch):
+    with office.edit() as tx:
+        tx.add_member("owner", office.sales)
+        for id in range(10, 60):
+            tx.allow(office.sales, "doc.view", office.add(Doc(id, 2)), until=day(id))
+    moments, at = set(), timeline.at
+    monkeypatch.setattr(timeline, "at", lambda who, moment: moments.add(moment) or at(who, moment))
+    with office.edit("owner") as tx:
+        tx.allow(office.sales, "doc.view", office.doc, until=day(99))
+    assert len(moments) == 2
