@@ -15,6 +15,7 @@ PARTS = (
     "loading",
     "lists",
     "folders",
+    "end_dates",
 )
 PACKAGES = (
     "Flask",
