@@ -18,7 +18,6 @@ from sqlalchemy.orm.attributes import instance_state
 from ...core.model.errors import UsageError
 from ..private_api import changed_keys, holders_of, marked_deleted
 from .column_types import as_reloaded, layers_of
-from .key_limits import OUR_READ
 
 _NOT_YET = object()
 
