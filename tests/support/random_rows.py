@@ -211,34 +211,52 @@ class NaivePerson:
     def __init__(self, world, user, limits=()):
         self.world, self.user, self.limits = world, user, limits
         document = copy.deepcopy(world.document)
-        me = f"user:{user}"
+        # A guest has no id, and is the only one who reads this document.
+        me = f"user:{user}" if user else document["settings"]["guest_group"]
 
         def add(effect, action, name):
             rules = document["assets"].setdefault(name, {}).setdefault(effect, {})
             rules.setdefault(action, []).append(me)
 
-        teams = [team for (id, team), end in world.members.items() if id == user and end != PAST]
+        subjects = (f"user:{user}", *self.teams())
         for (subject, action, name), (effect, until) in world.rules.items():
-            if subject in (me, *teams) and until != PAST:
+            if subject in subjects and until != PAST:
                 add(effect, action, name)
-        for name, row in world.rows.items():
-            for action, attributes in world.options[row.kind].get("allow", {}).items():
-                if user and any(getattr(row, each) == int(user) for each in attributes):
-                    add("allow", action, name)
+        for action, name in self.allowed_by_rows(Naive(document, user).groups):
+            add("allow", action, name)
         self.naive = Naive(document, user)
 
+    def teams(self):
+        members = self.world.members.items()
+        listed = (team for (id, team), end in members if id == self.user and end != PAST)
+        return [team for team in listed if self.world.path(team)]
+
+    def allowed_by_rows(self, groups):
+        for name, row in self.world.rows.items():
+            for action, attributes in self.world.options[row.kind].get("allow", {}).items():
+                if any(str(getattr(row, each)) == self.user for each in attributes):
+                    yield action, name
+
+    def owns(self, name):
+        row = self.world.rows[name]
+        return "owner" in self.world.options[row.kind] and str(row.owner) == self.user
+
     def can(self, action, name, or_own=False):
-        row, path = self.world.rows[name], self.world.path(name)
-        owns = "owner" in self.world.options[row.kind] and str(row.owner) == self.user
-        tried = [action, action + ".own"][: 1 + or_own]
-        return self._within(path) and any(
-            self._listed({action, each}, owns)
-            and (
-                owns or not each.endswith(".own") or (self.naive.is_super_user and not self.limits)
-            )
-            and self.naive.can_along(each, path, owns)
-            for each in tried
+        return any(self.passes(action, e, name) for e in [action, action + ".own"][: 1 + or_own])
+
+    def passes(self, asked, action, name):
+        """`action` is the one that was asked for, or its twin."""
+        path, owns = self.world.path(name), self.owns(name)
+        is_super = self.naive.is_super_user and not self.limits
+        return (
+            self._within(path)
+            and self._listed({asked, action}, owns)
+            and (owns or not action.endswith(".own") or is_super)
+            and self.naive.can_along(action, path, owns)
         )
+
+    def sees_draft(self, action, name, or_own):
+        return self.can(action, name, or_own)
 
     def can_view(self, name):
         path = self.world.path(name)
@@ -255,7 +273,7 @@ class NaivePerson:
             if level not in self.naive.view_levels:
                 return False
         if "published" in options and not row.published:
-            return self.can(options["drafts_for"], name, or_own="owner" in options)
+            return self.sees_draft(options["drafts_for"], name, "owner" in options)
         return True
 
     def _within(self, path):
