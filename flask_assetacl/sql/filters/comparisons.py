@@ -136,6 +136,11 @@ def selected_by(
     dialect: sa.Dialect,
 ) -> Condition:
     """Say whether `keys` selects a row with these values. Never NULL, unless a key is."""
+    is_mysql = dialect.name in MYSQL and not getattr(dialect, "is_mariadb", False)
+    if is_mysql and any(is_text(column, dialect) for column in columns):
+        # MySQL 8.4 can answer IN on several columns from an index on the first, and skip the rest.
+        parts = zip(keys.selected_columns, map(_Outer, values), columns, strict=True)
+        return keys.where(*(same(*part, dialect) for part in parts)).exists()
     left = list(values)
     for value, key, column in zip(values, keys.selected_columns, columns, strict=True):
         if is_text(column, dialect):
@@ -184,6 +189,16 @@ class _Exact(FunctionElement[Any]):
     inherit_cache = True
 
 
+class _Outer(FunctionElement[Any]):
+    """A value of the query around a subquery, whose table the subquery must not select from."""
+
+    inherit_cache = True
+
+    @property
+    def _from_objects(self) -> list[sa.FromClause]:
+        return []
+
+
 class _Written(FunctionElement[Any]):
     """Values written into the statement, where the planner can count them."""
 
@@ -207,6 +222,11 @@ def _compile_exact(element: _Exact, compiler: Any, **options: Any) -> str:
     if dialect in ("sqlite", "default"):
         return f"({text}) COLLATE BINARY"
     raise CompileError(f"flask-assetacl cannot compare text exactly on {dialect}.")
+
+
+@compiles(_Outer)
+def _compile_outer(element: _Outer, compiler: Any, **options: Any) -> str:
+    return f"({compiler.process(element.clauses, **options)})"
 
 
 @compiles(_Written)
