@@ -246,3 +246,18 @@ def _try_hooks() -> None:
     engine.dispose()
     if found != [1, None, 1]:
         raise LookupError("a statement's own compiler is not used")
+
+
+def statement_of(compiler: Any) -> object:
+    """Return the outermost statement that is being compiled, if there is one."""
+    return compiler.stack[0]["selectable"] if compiler.stack else None
+
+
+def where_parts(statement: sa.Update | sa.Delete) -> tuple[sa.ColumnElement[Any], ...]:
+    return statement._where_criteria
+
+
+def with_where_parts(statement: Any, parts: Collection[sa.ColumnElement[Any]]) -> Any:
+    changed = statement._generate()
+    changed._where_criteria = tuple(parts)
+    return changed

@@ -20,6 +20,7 @@ from .comparisons import Condition, Lists
 from .planning import Planner
 from .plans import Test
 from .rendering import Alias, Renderer
+from .snapshots import ReadsTables, frozen_if_changing
 from .tables import Table, table_of
 
 
@@ -74,7 +75,7 @@ def _condition(entity: Any, table: Table, test: Test, lists: Lists) -> Condition
     return sa.true() if test is True else _Filter(entity, table, test, lists)
 
 
-class _Filter(sa.ColumnElement[bool]):
+class _Filter(ReadsTables):
     """Becomes SQL when a statement is compiled: once for each plan, and for a known database."""
 
     type = sa.Boolean()
@@ -99,6 +100,15 @@ class _Filter(sa.ColumnElement[bool]):
     @property
     def _from_objects(self) -> list[sa.FromClause]:
         return [source for each in self.attributes for source in each._from_objects]
+
+    def tables_read(self) -> list[sa.FromClause]:
+        table: Table = self.plan[0]
+        relations = [relation for each in table.with_above for relation in each.relations]
+        classes = (*(each.cls for each in table.above), *(each.cls for each in relations))
+        mappers: list[Any] = [sa.inspect(cls) for cls in classes]
+        between = (each.property.secondary for each in relations)
+        found = (*(each for mapper in mappers for each in mapper.tables), *between)
+        return [each for each in found if each is not None]
 
     def self_group(self, against: Any = None) -> Condition:
         # SQLAlchemy would add "= 1", which keeps a database from using an index.
@@ -126,6 +136,6 @@ def _compile_filter(element: _Filter, compiler: Any, **options: Any) -> str:
     state["_assetacl_is_inside"] = True
     try:
         with trusted():
-            return f"({compiler.process(built, **options)})"
+            return frozen_if_changing(element, f"({compiler.process(built, **options)})", compiler)
     finally:
         state["_assetacl_is_inside"] = False
