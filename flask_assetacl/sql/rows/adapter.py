@@ -210,10 +210,15 @@ class SessionAdapter(Adapter):
         if only is None:
             values = [None] if isinstance(link, int) else [getattr(row, a) for a in relation.local]
             same = (a == b for a, b in zip(relation.link_columns(), values, strict=False))
-            condition = partial(sa.and_, *same) if None not in values else lambda: None
-            return self._read_links(session, relation, link, condition, extra).get(link, ())
-        wanted = partial(related.matching_any, session, relation.cls, only)
-        return self._read_links(session, relation, only, wanted, extra).get(link, ())
+            condition: Any = partial(sa.and_, *same) if None not in values else lambda: None
+        else:
+            condition = partial(related.matching_any, session, relation.cls, only)
+        was_new = not state.has_identity
+        links = self._read_links(session, relation, only or link, condition, extra)
+        if was_new and state.has_identity:
+            # That took a flush, which gave the row its key.
+            return self.related(resource, state.obj(), via, only)
+        return links.get(link, ())
 
     def title_of(self, row: object, secrets: Collection[str]) -> str:
         if isinstance(row, related.StoredRow) or _is_mapped(row.__class__):

@@ -6,8 +6,9 @@ Foreign keys and defaults are filled in only at the flush. Until then those colu
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import nullcontext, suppress
+from functools import lru_cache
 from inspect import getattr_static
 from types import FunctionType, MethodType
 from typing import Any
@@ -32,9 +33,6 @@ class _UnknownDefault(UsageError):
 def as_flushed(state: Any, keys: tuple[str, ...], attributes: tuple[str, ...]) -> object:
     """Return the object that has this `InstanceState`, or a view of it where that differs."""
     row, session = state.obj(), state.session
-    is_touched = state.modified or holders_of(state) or (session and marked_deleted(session))
-    if state.has_identity and not is_touched:
-        return row
     with nullcontext() if session is None else session.no_autoflush:
         view = _View(state, _linked_values(state, ()))
         if state.has_identity and not view._changed:
@@ -232,21 +230,38 @@ def _links(state: Any) -> Iterator[tuple[Any, Any]]:
     holders = holders_of(state)
     if not mirrored.issuperset(holders) or False in holders.values():
         yield from _links_from_collections(state)
-    if state.session is not None and state not in (deleted := marked_deleted(state.session)):
-        yield from _links_to_deleted(state, deleted)
-
-
-def _links_to_deleted(state: Any, deleted: Iterable[Any]) -> Iterator[tuple[Any, None]]:
-    """Deleting a row clears the foreign keys of the children that do not go with it."""
-    for holder in deleted:
-        for relationship in _collections_for(state, holder):
-            pairs, row = relationship.synchronize_pairs, state.obj()
+    if state.session is not None and state not in marked_deleted(state.session):
+        for relationship, holder in _letting_go(state):
             if relationship.passive_deletes != "all" and all(
-                getattr(row, state.mapper.get_property_by_column(target).key)
+                getattr(state.obj(), state.mapper.get_property_by_column(target).key)
                 == _key_of(holder, source, (state, holder))
-                for source, target in pairs
+                for source, target in relationship.synchronize_pairs
             ):
                 yield relationship, None
+
+
+def _letting_go(state: Any) -> Iterator[tuple[Any, Any]]:
+    """Yield the rows whose flush clears the key of any child like this, and leaves no mark on it.
+
+    Those are the deleted ones, and those whose one child was replaced while it was not loaded.
+    """
+    for holder in marked_deleted(state.session):
+        yield from ((relationship, holder) for relationship in _collections_for(state, holder))
+    if _may_be_an_only_child(state.mapper, len(state.mapper.registry.mappers)):
+        for holder in map(instance_state, state.session.dirty):
+            for each in _collections_for(state, holder):
+                is_replaced = not each.uselist and each.key in changed_keys(holder)
+                if is_replaced and holder.dict.get(each.key) is not state.obj():
+                    yield each, holder
+
+
+@lru_cache(maxsize=1024)
+def _may_be_an_only_child(mapper: Any, mappers: int) -> bool:
+    return any(
+        not each.uselist and each.direction.name == "ONETOMANY" and mapper.isa(each.mapper)
+        for other in mapper.registry.mappers
+        for each in other.relationships
+    )
 
 
 def _collections_for(state: Any, holder: Any) -> Iterator[Any]:
