@@ -5,6 +5,7 @@ import pytest
 from flask_assetacl import AccessDenied, Policy, UsageError
 from tests.support import random_policies
 from tests.support.naive import Naive
+from tests.support.policies import policy
 from tests.support.random_policies import ACTIONS, PEOPLE
 
 
@@ -86,3 +87,21 @@ def test_it_neither_edits_nor_manages_users(office):
 def test_a_list_in_one_string_is_a_mistake(office):
     with pytest.raises(UsageError, match="comma"):
         office.acl.identity("super").limited_to("doc.view, doc.edit")
+
+
+def test_a_place_that_is_none_is_warned_of_and_confines_nothing():
+    editor = policy().identity("editor")
+    for call in (
+        lambda: editor.limited_to("core.edit", None),
+        lambda: editor.limited_to("core.edit", under=None),
+    ):
+        with pytest.warns(UserWarning, match="pass its name instead") as caught:
+            assert call().can("core.edit", "content")
+        assert caught[0].filename == __file__
+    assert not editor.limited_to("core.edit", under="project.404").can("core.edit", "content")
+
+
+def test_actions_from_a_request_take_bounded_room():
+    identity = policy().identity("member")
+    assert not any(identity.can(f"{n}{'x' * 1000}") for n in range(1000))
+    assert len(identity._who.implications) < 300
