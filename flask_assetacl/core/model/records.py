@@ -125,8 +125,13 @@ class User:
         passed, known = bisect_right(self.ends(), moment), self._current
         if known is None or known[0] != passed:
             current = (known[1] if known and known[0] < passed else self).copy()
+            # Cheaper to count anew, if anyone asks, than to keep up with thousands of ends.
+            current._kinds = current._copied = None
             for entry in [entry for entry, end in current.until.items() if end <= moment]:
-                current.set_rules(entry, [e for e in current.rules_of(entry) if e.outlasts(moment)])
+                covered = current.covered.get(entry)
+                current.drop(entry)
+                if covered is not None and covered.outlasts(moment):
+                    current.put(entry, covered.until, covered.allowed)
             known = self._current = passed, current
         return known[1]
 
