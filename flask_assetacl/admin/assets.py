@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import chain, islice
 
-from flask import abort, redirect, request, url_for
+from flask import abort, current_app, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
 from ..core.checking import explanation, rank
@@ -17,7 +17,9 @@ from ..core.model.records import BARE, Team
 from ..pages.actions import actions_for, without_owner
 from ..pages.forms import done, fingerprint, form_page, page_of, render, save
 from ..pages.language import t
+from ..pages.reach import MOST_ROWS
 from ..pages.results import result_for, view_result
+from ..pages.titles import ROW_TITLE
 from .viewer import Branch, Viewer
 
 # Each object has to be loaded to be judged.
@@ -43,10 +45,15 @@ def matching(viewer: Viewer, text: str) -> Iterator[Branch]:
 
 
 def _objects_matching(viewer: Viewer, text: str) -> Iterator[str]:
-    for row in viewer.directory.objects(text):
-        # That a search finds it would tell what its title is.
-        if (place := viewer.checker.locate(row)).has_own_rules and viewer.may_name(place):
-            yield place.name
+    # That a search finds it would tell what its title is.
+    offered = viewer.offered_rows(text)
+    yield from (place.name for place in offered if place.has_own_rules and viewer.may_name(place))
+    if text and current_app.extensions.get(ROW_TITLE):
+        for resource in viewer.checker.resources.by_class.values():
+            for row in viewer.checker.rows.adapter.sample(resource, MOST_ROWS):
+                is_match = text.casefold() in str(viewer.row_title(row)).casefold()
+                if is_match and viewer.may_name(place := viewer.checker.locate(row)):
+                    yield place.name
     if text and names.is_storable(text):
         model = viewer.model
         stored = (name for name in model.assets if text.casefold() in name.casefold())
@@ -85,7 +92,7 @@ def asset() -> ResponseReturnValue:
         )
         return done(t("Saved the view level."), ".asset", asset=name)
 
-    holders = viewer.holders_on(name)
+    holders = viewer.holders_on(place)
     rules = (rule for who in holders.values() for rule in explanation.rules_along(who, (name,)))
     actions = actions_for(viewer, place, (rule.action for rule in rules))
     rows: list[tuple[str | Team, int]] = [*viewer.groups, *((subject, 0) for subject in holders)]

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ..core.model import names
 from ..core.model.errors import PolicyError
 from ..core.model.names import USER_PREFIX, UserId
+from ..core.model.trust import trusted
 
 SearchUsers = Callable[[str, int, int], Iterable[tuple[UserId, str]]]
 SearchObjects = Callable[[str], Iterable[object]]
@@ -24,16 +25,19 @@ class Directory(NamedTuple):
     user_name: UserName | None
     search_objects: SearchObjects | None
 
-    def objects(self, text: str) -> Iterable[object]:
+    @trusted()
+    def objects(self, text: str) -> list[object]:
         if self.search_objects is None or not names.is_storable(text):
-            return ()
-        return islice(self.search_objects(text), _MOST_CANDIDATES)
+            return []
+        return list(islice(self.search_objects(text), _MOST_CANDIDATES))
 
+    @trusted()
     def search(self, text: str, offset: int, limit: int) -> list[tuple[str, str]]:
         if self.search_users is None or not names.is_storable(text):
             return []
         return [(names.user_key(id), name) for id, name in self.search_users(text, offset, limit)]
 
+    @trusted()
     def name_of(self, id: str) -> str | None:
         try:
             names.stored_user(id)

@@ -27,6 +27,7 @@ from ..pages.forms import (
     save,
 )
 from ..pages.language import later, t
+from ..pages.reach import classes_inside
 from ..pages.refusals import Mistake
 from ..pages.results import result_for
 from ..pages.times import last_day_of, typed_end
@@ -64,7 +65,7 @@ class _Editor:
         self.query = {"asset": self.name}
         self.key: Subject | None = None
         if isinstance(subject, Team):
-            self.key, self.who = subject, viewer.team_or_404(subject.name, self.name)
+            self.key, self.who = subject, viewer.team_or_404(subject.name, self.place)
             self.query["team"], record = subject.name, self.who.teams[subject.name]
             del self.settings["deny"]
         else:
@@ -121,6 +122,7 @@ class _Editor:
             editor=self,
             changes=changes,
             impacts=impacts_of(self.viewer, result, self.place, self.subject, self.who, actions),
+            may_hold_rows=bool(classes_inside(self.viewer, self.place)),
             asking=Unconfirmed(one_way(self.viewer, result)),
         )
 

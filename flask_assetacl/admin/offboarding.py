@@ -14,8 +14,11 @@ from ..core.model.names import ROOT, USER_PREFIX
 from ..core.model.records import Model
 from ..pages.forms import rehearse, save
 from ..pages.language import t
+from ..pages.reach import in_order, rows_naming
 from ..pages.undoing import Caution
 from .viewer import Viewer
+
+_MOST_NAMED = 20
 
 
 def remove_all_access(viewer: Viewer, who: Principal, name: str) -> str:
@@ -31,8 +34,7 @@ def remove_all_access(viewer: Viewer, who: Principal, name: str) -> str:
             rehearse(forget := partial(Edit.forget_user, user_id=id))
             change = forget
     result = rehearse(change)
-    after = Principal(result.index, id, {**who.records, **result.users}, who.more)
-    staying = tuple(dict.fromkeys(_staying(viewer, after)))
+    staying = tuple(dict.fromkeys(_staying(viewer, viewer.after(result, who))))
     cautions = [
         Caution(
             t("Remove all access of %(name)s?", name=name),
@@ -97,3 +99,14 @@ def _staying(viewer: Viewer, who: Principal) -> Iterator[str]:
     for asset in sorted(who.user.rules):
         if any(effect.allowed for _, effect in who.user.rules_on(asset)):
             yield t("Shares on things that you do not administer.")
+    names, unsearched = rows_naming(viewer, who)
+    named = in_order(viewer, names)
+    for name in named[:_MOST_NAMED]:
+        if viewer.administers(name):
+            yield t("%(asset)s, where the app's own data names them.", asset=viewer.title_of(name))
+        else:
+            yield t("Items that you do not administer, where the app's own data names them.")
+    if len(named) > _MOST_NAMED:
+        yield t("And more, elsewhere.")
+    if unsearched:
+        yield t("Any other item that they own: not all could be searched.")

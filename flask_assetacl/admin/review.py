@@ -13,15 +13,17 @@ from ..core.drafts.draft import Result
 from ..core.model import trees
 from ..core.model.names import USER_PREFIX
 from ..core.model.records import Team
+from ..pages.reach import rows_inside
 from .viewer import Viewer
 
 
 class Tally(NamedTuple):
-    """One action that is gained or lost: on the asset itself, and on how many below it."""
+    """One action that is gained or lost: on the asset itself, and on how many assets and rows."""
 
     action: str
     here: bool
     below: int
+    rows: int
 
 
 class Impact(NamedTuple):
@@ -40,7 +42,7 @@ def impacts_of(
     who: Principal,
     actions: list[str],
 ) -> list[Impact]:
-    """`who` stands for `subject` as they are now. Only the stored assets below are counted."""
+    """`who` stands for `subject` as they are now. Only the rows that name them are counted."""
     below = [] if place.has_own_rules else trees.top_down(place.name, result.index.children)[1:]
     is_group = isinstance(subject, str) and not subject.startswith(USER_PREFIX)
     # To a group, assets that inherit the same rules are alike: one stands for the rest.
@@ -52,6 +54,8 @@ def impacts_of(
         ruled_by[name] = name if has_rules else ruled_by[assets[1].parent or name]
         alike.setdefault(ruled_by[name], []).append(name)
 
+    rows = [] if is_group else rows_inside(viewer, who, place)[0]
+    rows = [row for row in rows if not viewer.model.in_tree(row.name)]
     impacts = []
     for label, before, after in _affected(viewer, result, subject, who):
         places: Counter[tuple[Held | None, Held | None]] = Counter()
@@ -63,9 +67,13 @@ def impacts_of(
             steps: Counter[int] = Counter()
             for held, count in places.items():
                 steps[_step(before, after, action, held)] += count
+            on_rows = Counter(
+                (row.outcome(after, action)[0] > 0) - (row.outcome(before, action)[0] > 0)
+                for row in rows
+            )
             for step, tallies in ((1, impact.gains), (-1, impact.losses)):
-                if here == step or steps[step]:
-                    tallies.append(Tally(action, here == step, steps[step]))
+                if here == step or steps[step] or on_rows[step]:
+                    tallies.append(Tally(action, here == step, steps[step], on_rows[step]))
         if impact.gains or impact.losses:
             impacts.append(impact)
     return impacts
@@ -82,9 +90,8 @@ def _affected(
 ) -> Iterator[tuple[str | Team | None, Principal, Principal]]:
     old, new = result.before, result.index
     if isinstance(subject, Team) or subject.startswith(USER_PREFIX):
-        records = who.records
-        before = Principal(old, who.user_id, records, who.more)
-        yield subject, before, Principal(new, who.user_id, {**records, **result.users}, who.more)
+        before = viewer.checker.principal(old, who.user_id, who.records, who.more)
+        yield subject, before, viewer.after(result, who)
         return
     if subject in new.model.lineage(new.guest_group):
         yield None, Principal(old, None), Principal(new, None)

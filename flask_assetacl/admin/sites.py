@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from datetime import datetime
+from typing import NamedTuple
 
 from flask import abort, request
 from flask.typing import ResponseReturnValue
 
-from ..core.checking import explanation
 from ..core.checking.locations import ExactName
-from ..core.checking.lookup import Selection
 from ..core.checking.principal import Principal
 from ..core.editing.edit import Edit
 from ..core.model import dates
-from ..core.model.names import ADMIN, SITES, USER_PREFIX
-from ..core.model.records import BARE, Entry, GroupRules, Team, User
+from ..core.model.names import ADMIN, SITES
+from ..core.model.records import BARE, Entry, GroupRules, User
 from ..core.model.verdict import Rule
 from ..pages.forms import done, fingerprint, form_page, page_of, render, save
 from ..pages.language import t
@@ -45,43 +45,46 @@ def all_sites() -> ResponseReturnValue:
     return _roles(Viewer(), ALL, SITES)
 
 
-def _bans(viewer: Viewer, asset: str, holders: set[str]) -> list[Rule]:
+class _Line(NamedTuple):
+    """`left` is the highest role that the bans leave them. `seen` is set if it can be changed."""
+
+    rule: Rule
+    kind: str
+    name: str
+    role: str
+    left: str | None
+    seen: str | None
+
+
+def _lines(viewer: Viewer, asset: str, roles: list[Rule]) -> Iterator[_Line]:
+    users, guests = viewer.users_in(roles), Principal(viewer.index, None).groups()
+    sets_groups, of_groups = viewer.administers(asset), viewer.model.assets[asset].rules
+    for rule in roles:
+        role, is_here = checks.role_in(rule), rule.asset == asset and viewer.is_stored(rule)
+        if rule.team is not None:
+            yield _Line(rule, "team", viewer.team_title(rule.team), role, role, None)
+        elif (who := users.get(rule.subject)) is not None:
+            seen = _given(of_groups, who.user, "", asset) if is_here else None
+            name = viewer.name_of(rule.subject)
+            yield _Line(rule, "user", name, role, _held(viewer, asset, who), seen)
+        elif viewer.sees_group(rule.subject):
+            can_change = is_here and sets_groups and rule.subject not in guests
+            seen = _given(of_groups, None, rule.subject, asset) if can_change else None
+            yield _Line(rule, "group", rule.subject, role, role, seen)
+
+
+def _bans(viewer: Viewer, asset: str, rules: list[Rule], roles: list[Rule]) -> list[Rule]:
     """List the denies of a role. One above the site may name another site's user, who stays out."""
-    path = list(viewer.model.ancestry(asset))
-    index, stored = viewer.checker.source._read(Selection("asset", path))
-    roles = [action_of(role) for role in ROLES]
-    found = [
-        Rule(name, group, action, "deny")
-        for name in path
-        for (group, action), allowed in viewer.model.assets[name].rules.items()
-        if not allowed and viewer.sees_group(group)
-    ]
-    found += (
-        Rule(name, USER_PREFIX + id, action, "deny", until=_end(who, name, action))
-        for id, who in viewer.users(stored).items()
-        for name in path
-        for action, allowed in who.user.rules.get(name, {}).items()
-        if not allowed and (name == asset or USER_PREFIX + id in holders)
-    )
+    denies = [r for r in rules if r.effect == "deny" and viewer.implies(PREFIX + "admin", r.action)]
+    users, holding = viewer.users_in(denies), {rule.subject for rule in roles}
     bans = (
         rule
-        for rule in found
-        if any(index.implications.implies(role, rule.action) for role in roles)
+        for rule in denies
+        if viewer.sees_group(rule.subject)
+        or (rule.subject in users and (rule.asset == asset or rule.subject in holding))
     )
+    path = list(viewer.model.ancestry(asset))
     return sorted(bans, key=lambda rule: (path.index(rule.asset), rule.subject, rule.action))
-
-
-def _team_roles(viewer: Viewer, asset: str) -> list[tuple[Rule, str]]:
-    """The app gives these, and `holders` does not list them."""
-    roles = {action_of(role): role for role in ROLES}
-    return [
-        (rule, roles[rule.action])
-        for name in dict.fromkeys([asset, SITES])
-        for subject, who in viewer.holders_on(name).items()
-        if isinstance(subject, Team)
-        for rule in explanation.rules_along(who, (name,))
-        if rule.team is not None and rule.action in roles
-    ]
 
 
 def _end(who: Principal, asset: str, action: str) -> datetime | None:
@@ -151,32 +154,22 @@ def _roles(viewer: Viewer, site_id: str | AllSites, asset: str) -> ResponseRetur
             return done(message, ".site", site_id=site_id)
         return render("admin/left_site")
 
-    def given(subject: str) -> str:
-        record = users[subject.removeprefix(USER_PREFIX)].user if subject in subjects else None
-        return _given(viewer.model.assets[asset].rules, record, subject, asset)
-
-    holders = checks.holders(site_id)
-    users = viewer.users(
-        h.subject.removeprefix(USER_PREFIX) for h in holders if h.subject.startswith(USER_PREFIX)
+    rules, guest_groups = (
+        checks.rules_in_force(viewer.checker, asset),
+        Principal(viewer.index, None).groups(),
     )
-    subjects = {USER_PREFIX + id for id in users}
-    visible = (h for h in holders if h.subject in subjects or viewer.sees_group(h.subject))
-    guest_groups = Principal(viewer.index, None).groups()
+    roles = checks.highest_roles(rules)
     return form_page(
         "admin/site",
         submit,
         viewer=viewer,
         title=viewer.title_of(asset),
         is_all=site_id is ALL,
-        page=page_of(visible),
-        bans=_bans(viewer, asset, {holder.subject for holder in holders}),
-        team_roles=_team_roles(viewer, asset),
+        page=page_of(_lines(viewer, asset, roles)),
+        bans=_bans(viewer, asset, rules, roles),
         asset=asset,
-        given=given,
-        held=lambda id: _held(viewer, asset, users[id]),
-        end=lambda id, role, on_all: _end(users[id], SITES if on_all else asset, action_of(role)),
         roles=SITE_ROLES,
         guest_groups=guest_groups,
-        is_public=any(holder.subject in guest_groups for holder in holders),
+        is_public=any(rule.subject in guest_groups and not rule.team for rule in roles),
         sets_groups=viewer.identity.can(ADMIN, ExactName(asset)),
     )

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
 from flask import abort, current_app, request
 
-from ..core.checking.clauses import AllowUser
+from ..core.checking.holders import rules_at
 from ..core.checking.identity import checker_of
 from ..core.checking.locations import ExactName, Location
-from ..core.checking.lookup import Selection
 from ..core.checking.principal import Principal
 from ..core.model import names, trees
 from ..core.model.errors import brief
@@ -64,27 +63,26 @@ class Viewer(Titles):
     def may_open(self, rule: Rule) -> bool:
         """Say whether the editor has a page with this rule. One from the app's data has none."""
         is_shown = rule.subject.startswith(USER_PREFIX) or self.sees_group(rule.subject)
-        return rule.attribute is None and is_shown and self.administers(rule.asset)
+        return self.is_stored(rule) and is_shown and self.administers(rule.asset)
 
-    def holders_on(self, name: str) -> dict[str | Team, Principal]:
-        """Find the teams and users that a rule on this very asset, or its attributes, name."""
-        records = self.checker.source._read(Selection("asset", [name]))[1]
-        ids = {key for key in records if isinstance(key, str)}
-        place = self.place_of(name)
-        if place is not None and place.resource is not None:
-            users = (c for c in place.resource.allows if isinstance(c, AllowUser))
-            ids.update(
-                id for c in users for id, _ in c.everyone_named(place, self.checker.who.answers)
-            )
-        teams = sorted(key for key in records if isinstance(key, Team))
-        return {
-            **{team: Principal(self.index, "", records, (team,)) for team in teams},
-            **{USER_PREFIX + id: who for id, who in sorted(self.users(ids).items())},
-        }
+    def offered_rows(self, text: str = "") -> Iterator[Location]:
+        return map(self.checker.locate, self.directory.objects(text))
 
-    def team_or_404(self, name: str, asset: str) -> Principal:
+    def holders_on(self, place: Location) -> dict[str | Team, Principal]:
+        """Find the teams and users that a rule on this very asset or row names."""
+        rules = [met.rule for met in rules_at(self.checker, place) if met.rule.asset == place.name]
+        teams = sorted({Team(rule.team) for rule in rules if rule.team is not None})
+        return dict([*((e, self.of_team(e)) for e in teams), *self.users_in(rules).items()])
+
+    def users_in(self, rules: list[Rule]) -> dict[str, Principal]:
+        """Look up the users that rules name, by subject."""
+        named = (rule.subject for rule in rules if rule.team is None)
+        ids = {each.removeprefix(USER_PREFIX) for each in named if each.startswith(USER_PREFIX)}
+        return {USER_PREFIX + id: who for id, who in sorted(self.users(ids).items())}
+
+    def team_or_404(self, name: str, place: Location) -> Principal:
         """Stand for someone who is in this team alone. It must have a rule on the asset."""
-        return self.holders_on(asset).get(Team(name)) or abort(404)
+        return self.holders_on(place).get(Team(name)) or abort(404)
 
     @cached_property
     def groups(self) -> list[Branch]:

@@ -14,7 +14,7 @@ from ..core.checking.principal import Principal
 from ..core.model import names
 from ..core.model.errors import PolicyError, brief
 from ..core.model.names import OWN, USER_PREFIX
-from ..pages.actions import actions_for, known_actions, without_owner
+from ..pages.actions import actions_for, all_actions, without_owner
 from ..pages.forms import PAGE_SIZE, Page, page_of, render, start
 from ..pages.language import t
 from ..pages.refusals import Mistake, in_plain_words
@@ -29,7 +29,7 @@ def why() -> ResponseReturnValue:
     context: dict[str, Any] = {
         "viewer": viewer,
         "action": action,
-        "actions": sorted(known_actions(viewer)),
+        "actions": sorted(all_actions(viewer)),
         "assets": [viewer.title_of(name) for name, _ in islice(matching(viewer, ""), PAGE_SIZE)],
     }
     try:
@@ -63,6 +63,7 @@ def _answer(viewer: Viewer, action: str) -> dict[str, Any]:
         "results": {each: result_for(viewer, who, judged, each) for each in actions},
         "own_action": _held_as_owner(who, judged, action),
         "rules": list(explanation.rules_about(who, path, action, place)) if action else [],
+        "private": [row.name for row in place.private_rows(who)],
         "view": view_result(viewer, who, place),
         "gates": gates_on_the_way(who, place),
     }
@@ -73,7 +74,7 @@ def _asked_about(viewer: Viewer) -> tuple[Principal, str]:
         who = viewer.find_user(user, or_deleted=True)
         return who, viewer.name_of(f"{USER_PREFIX}{who.user_id}")
     if team := request.args.get("team", ""):
-        who = viewer.team_or_404(team, viewer.administered(request.args.get("asset", "")).name)
+        who = viewer.team_or_404(team, viewer.administered(request.args.get("asset", "")))
         return who, t("A member of %(group)s", group=viewer.team_title(team))
     if group := request.args.get("group", ""):
         who = Principal.of_group(viewer.index, viewer.group_or_404(group))

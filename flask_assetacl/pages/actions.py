@@ -29,6 +29,13 @@ def known_actions(titles: Titles) -> set[str]:
     return {ADMIN, *titles.index.known_actions, *_guarded()}
 
 
+def all_actions(titles: Titles) -> set[str]:
+    """With those that only the app's classes name, which are explained but not offered."""
+    classes = titles.checker.resources.by_class.values()
+    named = (each for resource in classes for each in (*resource.actions, resource.read))
+    return known_actions(titles).union(filter(None, named))
+
+
 def _guarded() -> set[str]:
     """A list may have a Share link on each line, and this walks all the app's routes."""
     kept: dict[str, set[str]] = request.environ if has_request_context() else {}
@@ -42,14 +49,21 @@ def concerns(titles: Titles, place: Location, action: str, asset: str) -> bool:
     guards = [(template, guard) for _, template, guard in _guards_on_rows()]
     asked = {a for name, guard in guards if _is_about(name, place) for a in guard._actions}
     here = {*actions_for(titles, place), *asked}
-    if action == ADMIN or any(titles.implies(action, a) or titles.implies(a, action) for a in here):
+    is_on_a_row = any(row.name == asset for row in place.chain)
+    fits = any(titles.implies(action, a) or titles.implies(a, action) for a in here)
+    if place.read is not None:
+        return opens(titles, place, action) or (fits and is_on_a_row)
+    if action == ADMIN or fits:
         return True
-    if titles.model.in_tree(asset) and titles.checker.resources.of_name(asset) is None:
-        holding = filter(None, (titles.place_of(str(link.name)) for link in place.chain))
-        if not any(action in actions_for(titles, each) for each in holding):
-            return False
+    if not (is_on_a_row or any(action in actions_for(titles, row) for row in place.chain)):
+        return False
     # As for "add a project" on an organisation: the routes ask for it, but never of this class.
     return not asked or all(action not in guard._actions for _, guard in guards)
+
+
+def opens(titles: Titles, place: Location, action: str) -> bool:
+    """Say whether an action is enough for reading a row. Any is, where reading takes none."""
+    return place.read is None or action == ADMIN or titles.implies(action, place.read)
 
 
 def page_of_row(place: Location) -> str | None:
@@ -86,7 +100,8 @@ def actions_for(titles: Titles, place: Location, more: Iterable[str] = ()) -> li
         return any(_fits(each, place.name) for each in on) if on else action in of_its_kind
 
     ruled = (action for _, action in titles.model.assets.get(place.name, BARE).rules)
-    return sorted({*filter(has_meaning, known_actions(titles)), *ruled, *more})
+    known = known_actions(titles).union([place.read] if place.read else ())
+    return sorted({*filter(has_meaning, known), *ruled, *more})
 
 
 def actions_below(titles: Titles, place: Location, more: Iterable[str] = ()) -> list[str]:

@@ -91,8 +91,9 @@ def rehearse(change: Callable[[Edit], object]) -> Result:
 
 
 def commit(change: Callable[[Edit], object]) -> None:
-    with state_of(get_app()).edit(by=request_identity()) as tx:
-        change(tx)
+    """In a transaction of its own: the app's session is not ours to commit."""
+    state = state_of(get_app())
+    state.store._run(actor_of(request_identity(), state.declarations), change)
 
 
 def save(

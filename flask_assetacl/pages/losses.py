@@ -9,10 +9,9 @@ from typing import NamedTuple
 from ..core.checking import explanation
 from ..core.checking.checker import Checker
 from ..core.checking.locations import ExactName
-from ..core.checking.principal import Principal
 from ..core.drafts.changes import Difference
-from ..core.model.names import ROOT
 from .actions import actions_below
+from .reach import landmarks
 from .titles import Titles
 
 # Each object has to be loaded to be judged.
@@ -26,18 +25,6 @@ class Loss(NamedTuple):
     asset: str
     actions: list[str]
     viewing: bool
-
-
-def landmarks(who: Principal) -> set[str]:
-    """Name the assets where this person's access can differ from that on the parent."""
-    groups = who.groups()
-    ruled = (
-        name
-        for name, asset in who.index.model.assets.items()
-        if asset.level is not None or any(group in groups for group, _ in asset.rules)
-    )
-    records = (who.user, *who.teams.values())
-    return {ROOT, *ruled, *(name for record in records for name in record.rules)}
 
 
 def losses(titles: Titles, after: Checker, differences: list[Difference]) -> Iterator[Loss]:

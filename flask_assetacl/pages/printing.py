@@ -30,7 +30,7 @@ def as_text(report: Report) -> Iterator[str]:
         yield _on_one_line(name if title == name else f"{title} ({name})")
         for action, result in findings.items():
             yield _on_one_line(f"  {action or 'viewing'}  {result}{_ending(result.until)}")
-    if attributes := report.attributes():
+    if attributes := report.unlisted():
         yield "\nNot listed: the objects that name this user in an attribute."
         yield from (f"  {attribute} allows {action}" for attribute, action in attributes)
 
@@ -54,7 +54,7 @@ def _rows(report: Report) -> Iterator[tuple[str | datetime | None, ...]]:
         for action, result in findings.items():
             kind = "view" if action is None else "action"
             yield kind, name, title, action or "", result.verdict, result.source, result.until
-    for attribute, action in report.attributes():
+    for attribute, action in report.unlisted():
         yield "attribute", attribute, "", action, "", "on each object that names the user", None
 
 

@@ -8,12 +8,13 @@ from functools import cache
 from typing import NamedTuple
 
 from ..core.checking import decision, explanation
+from ..core.checking.clauses import AllowGroup
 from ..core.checking.locations import Location
 from ..core.checking.principal import Principal
-from ..core.model.names import ADMIN
-from .actions import known_actions, without_owner
+from ..core.model.names import ADMIN, OWN
+from .actions import all_actions, without_owner
 from .language import t
-from .losses import landmarks
+from .reach import in_order, landmarks, rows_naming
 from .results import Answer, end_of, result_for, view_result
 from .titles import Titles
 
@@ -40,7 +41,8 @@ class Report:
     def __init__(self, titles: Titles, who: Principal, reader: Principal | None = None) -> None:
         self.titles, self.who = titles, who
         self._reader = None if reader is None or reader.is_super_user else reader
-        self._actions = sorted(known_actions(titles).union(who.personal_actions()))
+        self._actions = sorted(all_actions(titles).union(who.personal_actions()))
+        self._naming = rows_naming(titles, who)
         self._results_at = cache(self._results)
 
     def groups(self) -> list[Standing]:
@@ -63,43 +65,37 @@ class Report:
             if self.who.holds_level(id)
         ]
 
-    def attributes(self) -> list[tuple[str, str]]:
-        """List what lets a user in with nothing stored. Only the app can find those objects."""
-        if self.who.user_id is None or self.who.is_super_user:
-            return []
+    def unlisted(self) -> list[tuple[str, str]]:
+        """List the app's rules whose rows cannot be found from here, each with its action."""
+        groups, classes = self.who.groups(), self.titles.checker.resources.by_class.values()
         return sorted(
-            (f"{resource.cls.__name__}.{clause.via or clause.subject}", action)
-            for resource in self.titles.checker.resources.by_class.values()
+            (".".join([resource.cls.__name__, *(clause.attributes or [clause.via or "*"])]), action)
+            for resource in (() if self.who.is_super_user else classes)
             for clause in resource.allows
-            if clause.subject is not None
+            if resource in self._naming.unsearched
+            or (isinstance(clause, AllowGroup) and clause.group in groups)
             for action in clause.actions
         )
 
     def places(self) -> Iterator[Place]:
         """Yield the tree from the top down, and then objects, which are loaded only as needed."""
         model = self.titles.model
-        names = landmarks(self.who) | (landmarks(self._reader) if self._reader else set())
+        names = self._naming.names.union(*map(landmarks, filter(None, (self.who, self._reader))))
         tree = sorted(filter(model.in_tree, names), key=lambda n: [*model.ancestry(n)][::-1])
-        for name in (*tree, *sorted(names.difference(tree), key=self._order)):
+        for name in (*tree, *in_order(self.titles, names.difference(tree))):
             if self._is_covered(name) and (findings := self._findings(name)):
                 yield Place(name, findings)
 
     def has_hidden_places(self) -> bool:
-        """Say whether this person, or a team of theirs, has a rule where the reader sees none."""
+        """Say whether they are named somewhere that the reader does not administer."""
         records = (self.who.user, *self.who.teams.values())
-        return not all(self._is_covered(name) for record in records for name in record.rules)
+        named = self._naming.names.union(*(each.rules for each in records))
+        return not all(map(self._is_covered, named))
 
     def _end_of(
         self, item: object, held: Callable[[Principal], Container[object]]
     ) -> datetime | None:
         return end_of(self.who, lambda who: item in held(who))
-
-    def _order(self, name: str) -> tuple[bool, int, int, str]:
-        """Put containers first, without loading any. Apps declare classes from the top down."""
-        resources = self.titles.checker.resources
-        if (resource := resources.of_name(name)) is None:
-            return True, len(resources.prefixes), 0, name
-        return not resource.container, resources.prefixes.index(resource.prefix), len(name), name
 
     def _is_covered(self, name: str) -> bool:
         if self._reader is None:
@@ -112,11 +108,14 @@ class Report:
             return self._unplaced(name)
         *above, _ = explanation.path_of(self.who, place)
         parent = self._results_at(above[-1]) if above and self._is_covered(above[-1]) else {}
-        return {
-            action: result
-            for action, result in self._results_at(name).items()
-            if self._is_news(place, action, result, parent.get(action))
-        }
+        results = self._results_at(name)
+        found = {a: r for a, r in results.items() if self._is_news(place, a, r, parent.get(a))}
+        if place.resource and place.resource.owner and place.is_owned_by(self.who):
+            source = t("as its %(attribute)s", attribute=self.titles.attribute_title("owner"))
+            for action, result in results.items():
+                if action and action.endswith(OWN) and result.kind == "allowed":
+                    found[action] = result._replace(source=source)
+        return found
 
     def _results(self, name: str) -> Findings:
         if (place := self.titles.place_of(name)) is None:

@@ -7,10 +7,13 @@ from datetime import datetime
 from typing import NamedTuple
 
 from ..core.checking import decision, explanation
+from ..core.checking.clauses import ForbidClause
 from ..core.checking.locations import Location
 from ..core.checking.principal import Principal
+from ..core.model.names import USER_PREFIX
 from ..core.model.records import BARE, Team
 from ..core.model.verdict import Rule
+from .actions import without_owner
 from .language import t
 from .titles import Titles
 
@@ -26,6 +29,8 @@ class Answer(NamedTuple):
     rule: Rule | None = None
     is_set_here: bool = False
     until: datetime | None = None
+    # An allow from above would have been enough, but for a private row.
+    is_stopped: bool = False
 
     @property
     def verdict(self) -> str:
@@ -66,29 +71,76 @@ def _result_now(
 ) -> Answer:
     decided = explanation.explain(who, place, action)
     rule, outcome = decided.rule, place.outcome(who, action)[0]
+    if outcome == decision.FORBIDDEN:
+        return _closed(titles, who, place, rule)
+    if outcome == decision.NOT_OWNER:
+        return Answer("unset", t("not the owner"))
     if rule is None:
-        return Answer(
-            "unset", t("not the owner") if outcome == decision.NOT_OWNER else t("no rule")
-        )
+        return _unset(titles, who, place, action)
     # A deny that only cancels an allow of another action leaves this one open to an allow.
     kind = "allowed" if decided else "unset" if outcome == decision.UNSET else "denied"
     holder = rule.subject if rule.team is None else Team(rule.team)
-    if (holder, rule.asset, rule.action, rule.attribute) == (subject, place.name, action, None):
+    if (holder, rule.asset, rule.action) == (subject, place.name, action) and titles.is_stored(
+        rule
+    ):
         return Answer(kind, t("set here"), rule, is_set_here=True)
     if who.is_super_user:
         return Answer(kind, t("super user"), rule)
-    values = {"subject": titles.holder_of(rule), "asset": titles.title_of(rule.asset)}
-    if rule.attribute is not None:
-        attribute = titles.attribute_title(rule.attribute)
-        source = t("as %(attribute)s of %(asset)s", attribute=attribute, **values)
-    elif decided:
-        source = t("from %(subject)s on %(asset)s", **values)
-    else:
-        source = t("locked by %(subject)s on %(asset)s", **values)
+    source = _source_of(titles, rule)
     if rule.action != action:
         through = titles.action_title(rule.action)
         source = t("%(source)s, through %(action)s", source=source, action=through)
     return Answer(kind, source, rule)
+
+
+def _source_of(titles: Titles, rule: Rule) -> str:
+    values = {"subject": titles.holder_of(rule), "asset": titles.title_of(rule.asset)}
+    attribute = titles.attribute_title(rule.via or rule.attribute or "")
+    if rule.effect == "deny":
+        return t("locked by %(subject)s on %(asset)s", **values)
+    if titles.is_stored(rule):
+        return t("from %(subject)s on %(asset)s", **values)
+    if rule.team is not None or not rule.subject.startswith(USER_PREFIX):
+        return t("from %(subject)s on %(asset)s, by the site's own rule", **values)
+    if rule.via is not None:
+        return t("through the %(attribute)s of %(asset)s", attribute=attribute, **values)
+    return t("as %(attribute)s of %(asset)s", attribute=attribute, **values)
+
+
+def _unset(titles: Titles, who: Principal, place: Location, action: str) -> Answer:
+    for row in place.private_rows(who):
+        above = row.parent or Location(str(row.anchor), row.anchor)
+        if without_owner(above).outcome(who, action)[0] > 0:
+            source = t("%(asset)s is private", asset=titles.title_of(row.name))
+            return Answer("unset", source, is_stopped=True)
+    return Answer("unset", t("no rule"))
+
+
+def _closed(titles: Titles, who: Principal, place: Location, rule: Rule | None) -> Answer:
+    """Word a refusal by a `Forbid` or, with no rule, by a level or a draft."""
+    for row, clause in place.locks(who) if rule else ():
+        if rule and explanation.rule_of_lock(who, row, clause, rule.action) == rule:
+            held = row.gathered(who)
+            covers = rule.action in clause.actions or decision.EVERY_ACTION in clause.actions
+            if covers and held and not clause.exempts(row, who, held):
+                return Answer("denied", _lock_in_words(titles, row, clause), rule)
+    closed = next(gate for gate in gates_on_the_way(who, place) if not gate.is_open)
+    level, asset = titles.level_title(closed.level), titles.title_of(closed.asset)
+    if closed.drafts_for is not None:
+        return Answer("denied", t("%(asset)s is not published", asset=asset))
+    return Answer(
+        "denied", t("closed by the level %(level)s on %(asset)s", level=level, asset=asset)
+    )
+
+
+def _lock_in_words(titles: Titles, row: Location, clause: ForbidClause) -> str:
+    said = t("the site itself forbids it on %(asset)s", asset=titles.title_of(row.name))
+    if attributes := clause.when.attributes:
+        said += f" ({', '.join(map(titles.attribute_title, attributes))})"
+    if clause.unless:
+        exempt = ", ".join(map(titles.action_title, sorted(clause.unless)))
+        said = t("%(source)s, except with %(action)s", source=said, action=exempt)
+    return said
 
 
 def gates_on_the_way(who: Principal, place: Location) -> list[Gate]:
@@ -115,17 +167,12 @@ def view_result(titles: Titles, who: Principal, place: Location) -> Answer:
 def _view_now(titles: Titles, who: Principal, place: Location) -> Answer:
     if who.is_super_user:
         return Answer("allowed", t("super user"))
+    if place.read is not None:
+        return _result_now(titles, who, place, place.read, None)
+    if not place.is_viewable(who):
+        return _closed(titles, who, place, explanation.view_refusal(who, place).rule)
     gates = gates_on_the_way(who, place)
-    if place.is_viewable(who):
-        levels = [titles.level_title(gate.level) for gate in gates if gate.drafts_for is None]
-        if levels:
-            held = ", ".join(dict.fromkeys(levels))
-            return Answer("allowed", t("has the view level %(level)s", level=held))
-        return Answer("allowed", t("may see drafts") if gates else t("no view level applies"))
-    closed = next(gate for gate in gates if not gate.is_open)
-    level, asset = titles.level_title(closed.level), titles.title_of(closed.asset)
-    if closed.drafts_for is not None:
-        return Answer("denied", t("%(asset)s is not published", asset=asset))
-    return Answer(
-        "denied", t("closed by the level %(level)s on %(asset)s", level=level, asset=asset)
-    )
+    if levels := [titles.level_title(gate.level) for gate in gates if gate.drafts_for is None]:
+        held = ", ".join(dict.fromkeys(levels))
+        return Answer("allowed", t("has the view level %(level)s", level=held))
+    return Answer("allowed", t("may see drafts") if gates else t("no view level applies"))

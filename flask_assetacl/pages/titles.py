@@ -2,24 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 
 from flask import current_app
-from werkzeug.exceptions import NotFound
 
 from ..core.checking.checker import Checker
 from ..core.checking.locations import ExactName, Location
 from ..core.checking.principal import Principal
+from ..core.drafts.draft import Result
 from ..core.model.errors import UsageError
 from ..core.model.names import USER_PREFIX
 from ..core.model.records import BARE, Team
+from ..core.model.trust import trusted
 from ..core.model.verdict import Rule
 from ..sites.vocabulary import PREFIX
 from .language import in_apps_words, later, t
 
 # Where an app keeps the `title` callback that it gave the sharing pages.
 ROW_TITLE = "assetacl_row_title"
-_OUT_OF_RANGE = "22003"
 
 SITE_ROLES = {"view": later("View"), "write": later("Write"), "admin": later("Admin")}
 
@@ -48,6 +49,27 @@ class Titles:
 
     def sees_group(self, name: str) -> bool:
         return name in self.model.groups and self.sees(Principal.of_group(self.index, name))
+
+    def of_team(self, team: Team) -> Principal:
+        """Stand for someone who is in this team alone."""
+        records = self.checker.source._look_up(None, [team.name])[1]
+        return self.checker.principal(self.index, "", records, [team])
+
+    def after(self, edit: Result, who: Principal) -> Principal:
+        records = {**who.records, **edit.users}
+        return self.checker.principal(edit.index, who.user_id, records, who.more)
+
+    def is_stored(self, rule: Rule) -> bool:
+        """The others come from the app's own rules, and no page can change them."""
+        if rule.attribute or rule.via or rule.condition or rule.effect == "forbid":
+            return False
+        of_groups = self.model.assets.get(rule.asset, BARE).rules
+        is_personal = rule.team is not None or rule.subject.startswith(USER_PREFIX)
+        return is_personal or (rule.subject, rule.action) in of_groups
+
+    def offered_rows(self, text: str = "") -> Iterable[Location]:
+        """Yield the rows that the app itself offers to this page."""
+        return ()
 
     def place_of(self, name: str) -> Location | None:
         if name not in self._places:
@@ -80,7 +102,10 @@ class Titles:
 
     def row_title(self, row: object) -> str | None:
         title = current_app.extensions.get(ROW_TITLE)
-        return None if title is None else str(title(row) or "")
+        # `lambda row: row.title` also meets rows that have none, such as a membership.
+        with trusted(), suppress(AttributeError):
+            return None if title is None else str(title(row) or "")
+        return None
 
     def team_title(self, name: str) -> str:
         return self.title_of(name)
@@ -106,9 +131,4 @@ def place_of(checker: Checker, name: str) -> Location | None:
     except UsageError:
         # Its class has no load=, so there is no telling where the object is.
         return None
-    except Exception as error:
-        # psycopg refuses a key that is too large for its column, and the transaction is then over.
-        if getattr(getattr(error, "orig", None), "sqlstate", None) == _OUT_OF_RANGE:
-            raise NotFound from error
-        raise
     return None if place.anchor is None else place._replace(name=str(place.name))

@@ -12,6 +12,7 @@ from flask import current_app
 from ..core.model import names
 from ..core.model.names import UserId
 from ..core.model.records import Subject, Team
+from ..core.model.trust import trusted
 
 FindUsers = Callable[[Any, str], Iterable[tuple[UserId, str]]]
 FindTeams = Callable[[Any, str], Iterable[Any]]
@@ -44,17 +45,20 @@ class Directory(NamedTuple):
     find_teams: FindTeams | None
     url: Callable[[Any], str | None] | None
 
+    @trusted()
     def users(self, obj: object, text: str) -> list[Candidate]:
         if self.find_users is None or (text and not names.is_storable(text)):
             return []
         found = islice(self.find_users(obj, text), MOST_FOUND)
         return [Candidate(names.user_key(id), str(name)) for id, name in found]
 
+    @trusted()
     def teams(self, obj: object, text: str) -> list[object]:
         if self.find_teams is None or (text and not names.is_storable(text)):
             return []
         return list(islice(self.find_teams(obj, text), MOST_FOUND))
 
+    @trusted()
     def name_of(self, obj: object, user_id: str) -> str | None:
         return None if self.user_name is None else self.user_name(obj, user_id)
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from datetime import datetime
 from typing import ClassVar
 
+from ..core.checking.holders import members_in_rows
 from ..core.checking.lookup import Selection
 from ..core.editing.edit import Edit
 from ..core.model.names import MANAGE
@@ -37,11 +38,14 @@ class MembersPanel(Panel):
         if not self.manages:
             return [Share(str(who.user_id), "", name, until=who.user.end_of(self._entry))]
         records = self.visit.checker.source._read(Selection("team", [name]))[1]
-        return sorted(
+        stored = (
             Share(id, "", name, until=record.end_of(self._entry))
             for id, record in records.items()
             if isinstance(id, str) and name in record.teams
         )
+        in_rows = members_in_rows(self.visit.checker, name)
+        found = (*stored, *(Share(id, "", name, is_stored=False) for id in in_rows))
+        return sorted(found, key=lambda share: share.subject)
 
     def candidates(self, text: str) -> list[Candidate]:
         return self.visit.directory.users(self.visit.row, text)

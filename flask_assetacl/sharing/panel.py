@@ -14,6 +14,7 @@ from markupsafe import Markup
 from ..core.editing.edit import Edit
 from ..core.model import dates
 from ..core.model.records import Subject
+from ..core.model.trust import trusted
 from ..pages import forms
 from ..pages.actions import page_of_row
 from ..pages.language import t
@@ -120,17 +121,19 @@ class Panel(ABC):
             "roles": [{"role": role, "title": visit.action_title(role)} for role in self.roles],
             "holders": [self._holder(held, obstacles) for held in page.rows],
             "denied": [self._holder(held, {}) for held in _by_holder(self.shares, allowed=False)],
+            "is_private": bool(visit.place.private_rows(visit.checker.who)),
             "next": page.next,
         }
 
     @cached_property
     def _own_page(self) -> str | None:
         url = self.visit.directory.url
-        return page_of_row(self.visit.place) if url is None else url(self.visit.row)
+        with trusted():
+            return page_of_row(self.visit.place) if url is None else url(self.visit.row)
 
     def _order(self, share: Share) -> tuple[int, bool, str]:
         depth, name = self.visit.path.index(share.asset), holder_of(self.visit, share)
-        return -depth, share.attribute is None, name.casefold()
+        return -depth, share.is_stored, name.casefold()
 
     def _holder(self, held: list[Share], obstacles: dict[Share, str]) -> dict[str, Any]:
         visit = self.visit

@@ -3,54 +3,76 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from ..core.checking import explanation
+from ..core.checking.decision import NOTHING
+from ..core.checking.locations import Location
 from ..core.checking.principal import Principal
 from ..core.drafts.draft import Result
+from ..core.model.names import OWN, USER_PREFIX
 from ..core.model.records import Subject, Team
 from ..core.model.verdict import Rule
 from ..pages.language import t
+from ..pages.reach import rows_inside
 from ..pages.times import ending
-from .shares import Share, reason_for
+from .shares import Share, origin_of, reason_for
 from .visit import Visit
 
 
-def remaining(visit: Visit, subject: Subject, rehearsed: Result | None = None) -> list[str]:
+class Remaining(NamedTuple):
+    """`is_all` unless some rows inside could not be searched."""
+
+    lines: tuple[str, ...]
+    is_all: bool
+
+
+def remaining(visit: Visit, subject: Subject, rehearsed: Result | None = None) -> Remaining:
     """Tell it as it is now, or as it would be after a rehearsed edit."""
-    if isinstance(subject, Team):
-        records = visit.checker.source._look_up(None, [subject.name])[1]
-        who = Principal(visit.index, "", records, (subject,))
-    else:
-        who = visit.checker.principal_of(subject)
+    checker, is_team = visit.checker, isinstance(subject, Team)
+    who = visit.of_team(subject) if isinstance(subject, Team) else checker.principal_of(subject)
     if rehearsed is not None:
-        who = Principal(rehearsed.index, who.user_id, {**who.records, **rehearsed.users}, who.more)
-    rules = (*_from_here_up(visit, who), *_inside(visit, who))
-    if isinstance(subject, Team):
-        return _once([_said(visit, rule, False) for rule in rules if rule.team == subject.name])
-    return _once([*_teams(visit, who), *(_said(visit, rule, True) for rule in rules)])
+        who = visit.after(rehearsed, who)
+    place = checker.locate(visit.row)
+    inside, is_all = rows_inside(visit, who, place)
+    rules = [*_from_here_up(visit, who, place), *(r for p in inside for r in _on(visit, who, p))]
+    if is_team:
+        lines = [_said(visit, rule, with_team=False) for rule in rules if rule.team]
+    else:
+        lines = [*_teams(visit, who), *(_said(visit, rule, with_team=True) for rule in rules)]
+    return Remaining(tuple(dict.fromkeys(lines)), is_all or is_team)
 
 
-def _from_here_up(visit: Visit, who: Principal) -> Iterator[Rule]:
-    """What is inherited by a mere team's row is not what its page is about."""
-    resource = visit.place.resource
-    is_mere_team = resource is not None and resource.team and not resource.container
-    for rule in reversed([*explanation.rules_along(who, visit.path, visit.place)]):
-        is_here = rule.asset == visit.name
-        bears = is_here or (not is_mere_team and visit.concerns(rule.action, rule.asset))
-        if rule.effect == "allow" and bears and visit.place.outcome(who, rule.action)[0] > 0:
+def _from_here_up(visit: Visit, who: Principal, place: Location) -> Iterator[Rule]:
+    yield from _on(visit, who, place)
+    # What a mere team's row inherits is not what its page is about.
+    if place.resource is not None and place.resource.team and not place.resource.container:
+        return
+    for rule in reversed([*explanation.rules_along(who, visit.path, place)]):
+        is_inherited = rule.asset != place.name and rule.effect == "allow"
+        if is_inherited and visit.concerns(rule.action, rule.asset) and _works(who, place, rule):
             yield rule
 
 
-def _inside(visit: Visit, who: Principal) -> Iterator[Rule]:
+def _on(visit: Visit, who: Principal, place: Location) -> Iterator[Rule]:
     """Their own share counts even while it is overruled, since that may end."""
-    records = (who.user, *who.teams.values())
-    for name in sorted({name for record in records for name in record.rules} - {visit.name}):
-        if visit.holds(name) and (place := visit.place_of(name)) is not None:
-            for rule in explanation.rules_along(who, (name,), place):
-                share = Share.of(rule)
-                is_theirs = share.user_id is not None and share.is_given_on(name)
-                if is_theirs or (share.allowed and place.outcome(who, rule.action)[0] > 0):
-                    yield rule
+    for rule in explanation.rules_along(who, place.path(visit.model), place):
+        if rule.asset == place.name and rule.effect == "allow":
+            share = Share.of(visit, rule)
+            if (share.user_id and share.is_given_on(place.name)) or _works(who, place, rule):
+                yield rule
+    if place.resource is not None and place.is_owned_by(who):
+        owner, subject = place.resource.owner, f"{USER_PREFIX}{who.user_id}"
+        for action in sorted((place.gathered(who) or NOTHING).allows):
+            rule = Rule(place.name, subject, action, "allow", attribute=owner)
+            if action.endswith(OWN) and _works(who, place, rule):
+                yield rule
+
+
+def _works(who: Principal, place: Location, rule: Rule) -> bool:
+    """Where reading takes an action, a role is nothing to someone who may not read."""
+    needed = filter(None, (rule.action, place.read))
+    return all(place.outcome(who, action)[0] > 0 for action in needed)
 
 
 def _teams(visit: Visit, who: Principal) -> Iterator[str]:
@@ -58,27 +80,19 @@ def _teams(visit: Visit, who: Principal) -> Iterator[str]:
         title = visit.title if name == visit.name else visit.team_title(name)
         if name in who.user.teams:
             yield t("A place in the team %(name)s", name=title)
-        else:
+        if Team(name) in who.more:
             yield t("A place in the team %(name)s, which the site itself gives", name=title)
 
 
-def _said(visit: Visit, rule: Rule, with_holder: bool) -> str:
-    share, role = Share.of(rule), visit.action_title(rule.action)
+def _said(visit: Visit, rule: Rule, *, with_team: bool) -> str:
+    share, role = Share.of(visit, rule), visit.action_title(rule.action)
     if rule.asset in visit.path:
         parts = [role, reason_for(visit, share)]
     else:
         title = visit.known_title(rule.asset) or t("something inside")
-        parts = [t("%(role)s on %(asset)s", role=role, asset=title)]
-        if rule.attribute:
-            parts.append(t("as its %(attribute)s", attribute=visit.attribute_title(rule.attribute)))
-    if with_holder and rule.team is not None:
+        parts = [t("%(role)s on %(asset)s", role=role, asset=title), origin_of(visit, share)]
+    if with_team and rule.team is not None:
         parts.append(t("through the team %(name)s", name=visit.team_title(rule.team)))
     elif share.is_group and visit.sees_group(rule.subject):
         parts.append(t("through the group %(name)s", name=rule.subject))
-    if rule.until is not None:
-        parts.append(ending(rule.until))
-    return ", ".join(parts)
-
-
-def _once(lines: list[str]) -> list[str]:
-    return list(dict.fromkeys(lines))
+    return ", ".join(filter(None, [*parts, ending(rule.until) if rule.until else None]))

@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from datetime import datetime
 from typing import NamedTuple
 
-from ..core.checking.holders import rules_at
-from ..core.checking.lookup import Selection
+from ..core.checking import decision, holders
 from ..core.checking.principal import Principal
 from ..core.model import dates
 from ..core.model.names import ROOT, USER_PREFIX
-from ..core.model.records import BARE, Subject, Team, subject_order
+from ..core.model.records import Subject, Team, subject_order
 from ..core.model.verdict import Rule
-from ..pages.actions import without_owner
+from ..pages.actions import opens, without_owner
 from ..pages.language import t
 from ..pages.results import gates_on_the_way, result_for, view_result
 from .directory import token_of
@@ -26,7 +24,7 @@ _MOST_MEMBERS = 50
 class Share(NamedTuple):
     """A rule or, with no action, a place in a team. `subject` is a group's name if `is_group`.
 
-    With `attribute`, it comes from the app's own rows, and nothing is stored.
+    Unless it `is_stored`, it comes from the app's own rows: from an `attribute`, or `via` others.
     """
 
     subject: Subject
@@ -34,16 +32,26 @@ class Share(NamedTuple):
     asset: str
     allowed: bool = True
     until: datetime | None = None
-    attribute: str | None = None
     is_group: bool = False
+    is_stored: bool = True
+    attribute: str | None = None
+    via: str | None = None
+    is_conditional: bool = False
 
     @classmethod
-    def of(cls, rule: Rule) -> Share:
-        is_group = rule.team is None and not rule.subject.startswith(USER_PREFIX)
-        subject = Team(rule.team) if rule.team else rule.subject.removeprefix(USER_PREFIX)
-        is_allowed = rule.effect == "allow"
+    def of(cls, visit: Visit, rule: Rule) -> Share:
+        is_user = rule.team is None and rule.subject.startswith(USER_PREFIX)
         return cls(
-            subject, rule.action, rule.asset, is_allowed, rule.until, rule.attribute, is_group
+            Team(rule.team) if rule.team else rule.subject.removeprefix(USER_PREFIX),
+            rule.action,
+            rule.asset,
+            rule.effect == "allow",
+            rule.until,
+            is_group=rule.team is None and not is_user,
+            is_stored=visit.is_stored(rule),
+            attribute=rule.attribute if is_user else None,
+            via=rule.via,
+            is_conditional=rule.condition is not None,
         )
 
     @property
@@ -65,7 +73,7 @@ class Share(NamedTuple):
         return self.until is not None and self.until <= dates.now()
 
     def is_given_on(self, asset: str) -> bool:
-        return self.asset == asset and self.allowed and not (self.attribute or self.is_group)
+        return self.asset == asset and self.allowed and self.is_stored and not self.is_group
 
 
 def holder_of(visit: Visit, share: Share) -> str:
@@ -73,35 +81,58 @@ def holder_of(visit: Visit, share: Share) -> str:
 
 
 def reason_for(visit: Visit, share: Share) -> str:
-    is_here, title = share.asset == visit.name, visit.known_title(share.asset)
     if not share.action:
-        return t("put here by the site itself") if share.attribute else ""
-    if not share.attribute:
-        if is_here:
-            return t("given here") if share.allowed else t("set here")
-        return t("from %(asset)s", asset=title) if title else t("inherited")
-    attribute = visit.attribute_title(share.attribute)
-    if is_here:
-        return t("as its %(attribute)s", attribute=attribute)
+        return "" if share.is_stored else t("put here by the site itself")
+    if share.asset == visit.name:
+        return origin_of(visit, share) or (t("given here") if share.allowed else t("set here"))
+    title, attribute = visit.known_title(share.asset), share.via or share.attribute
+    if attribute is None:
+        place = t("from %(asset)s", asset=title) if title else t("inherited")
+        return ", ".join(filter(None, (place, origin_of(visit, share))))
+    values = {"attribute": visit.attribute_title(attribute), "asset": title}
+    if share.via:
+        if title:
+            return t("through the %(attribute)s of %(asset)s", **values)
+        return t("inherited, through %(attribute)s", **values)
     if title:
-        return t("as %(attribute)s of %(asset)s", attribute=attribute, asset=title)
-    return t("inherited, as %(attribute)s", attribute=attribute)
+        return t("as %(attribute)s of %(asset)s", **values)
+    return t("inherited, as %(attribute)s", **values)
+
+
+def origin_of(visit: Visit, share: Share) -> str:
+    """Say how the row that carries a rule gives it, if it is not stored."""
+    if share.via:
+        return t("through its %(attribute)s", attribute=visit.attribute_title(share.via))
+    if share.attribute:
+        return t("as its %(attribute)s", attribute=visit.attribute_title(share.attribute))
+    if share.is_conditional:
+        return t("on the site's own condition, such as having its link")
+    return "" if share.is_stored else t("by the site's own rule")
 
 
 def all_shares(visit: Visit) -> list[Share]:
     """List the rules that bear on the object, the nearest first."""
+    met = holders.rules_at(visit.checker, visit.place)
+    shares = [Share.of(visit, rule) for rule, stopped_by, _ in met if stopped_by is None]
+    at_root = (share.user_id for share in shares if share.asset == ROOT)
+    people = visit.checker.principals(filter(None, at_root))
 
     def matters(share: Share) -> bool:
+        if share.is_group and not visit.sees_group(str(share.subject)):
+            return False
         if share.asset == visit.name:
             return share.allowed or not share.has_ended
+        if share.asset == ROOT and share.user_id and not visit.sees(people[share.user_id]):
+            return False
         return not share.has_ended and visit.concerns(share.action, share.asset)
 
-    found = filter(matters, (*_of_attributes(visit), *_of_records(visit), *_of_groups(visit)))
+    shares = list(filter(matters, shares))
+    readers = {s.subject for s in shares if s.allowed and opens(visit, visit.place, s.action)}
     return sorted(
-        found,
+        (s for s in shares if s.subject in readers or s.asset == visit.name or not s.allowed),
         key=lambda share: (
             -visit.path.index(share.asset),
-            share.attribute is None,
+            share.is_stored,
             share.is_group,
             subject_order(share.subject),
             share.action,
@@ -131,18 +162,17 @@ def _for_one(visit: Visit, who: Principal, action: str) -> str | None:
         result = view_result(visit, who, visit.place)
     if result.kind == "allowed":
         return None
-    if result.rule is not None:
+    if result.rule is not None and result.rule.effect == "deny":
         return t("Overruled by a deny for %(name)s", name=visit.name_of(result.rule.subject))
     return t("Overruled: %(reason)s", reason=result.source)
 
 
 def _for_many(visit: Visit, share: Share) -> str | None:
     """A member may hold a level in another way, but a role that opens no draft never does."""
-    source, team = visit.checker.source, share.subject
-    if isinstance(team, Team):
-        alone = Principal(visit.index, "", source._look_up(None, [team.name])[1], (team,))
-    else:
-        alone = Principal.of_group(visit.index, team)
+    team = share.subject
+    alone = visit.of_team(team) if isinstance(team, Team) else Principal.of_group(visit.index, team)
+    if isinstance(team, Team) and not alone.is_in(team.name):
+        return t("Gives nothing while this team is gone")
     if (obstacle := _for_one(visit, alone, share.action)) is None:
         return None
     for gate in gates_on_the_way(alone, visit.place):
@@ -150,36 +180,9 @@ def _for_many(visit: Visit, share: Share) -> str | None:
             asset = visit.title_of(gate.asset)
             return t("Gives nothing while %(asset)s is not published", asset=asset)
     if not isinstance(team, Team):
-        is_denied = result_for(visit, alone, visit.place, share.action).kind == "denied"
+        is_denied = visit.place.outcome(alone, share.action)[0] == decision.DENIED
         return obstacle if is_denied else None
-    ids = [id for id in source._read(Selection("team", [team.name]))[1] if isinstance(id, str)]
+    ids = sorted(holders.members_of(visit.checker, team.name))
     members = visit.checker.principals(ids[:_MOST_MEMBERS]).values()
     is_useless = members and all(_for_one(visit, who, share.action) for who in members)
     return obstacle if is_useless else None
-
-
-def _of_attributes(visit: Visit) -> Iterator[Share]:
-    for rule, *_ in rules_at(visit.checker, visit.place):
-        if rule.attribute is not None and rule.team is None:
-            user_id = rule.subject.removeprefix("user:")
-            yield Share(user_id, rule.action, rule.asset, attribute=rule.attribute)
-
-
-def _of_records(visit: Visit) -> Iterator[Share]:
-    records = visit.checker.source._read(Selection("asset", visit.path))[1]
-    hidden = set()
-    if not visit.identity.is_super_user:
-        at_root = (id for id, user in records.items() if isinstance(id, str) and ROOT in user.rules)
-        hidden = {id for id, who in visit.checker.principals(at_root).items() if who.is_super_user}
-    for subject, record in records.items():
-        for asset in visit.path:
-            if asset != ROOT or subject not in hidden:
-                for action, effect in record.rules_on(asset):
-                    yield Share(subject, action, asset, *effect)
-
-
-def _of_groups(visit: Visit) -> Iterator[Share]:
-    for asset in visit.path:
-        for (group, action), allowed in visit.model.assets.get(asset, BARE).rules.items():
-            if visit.sees_group(group):
-                yield Share(group, action, asset, allowed, is_group=True)

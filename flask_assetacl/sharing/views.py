@@ -18,7 +18,7 @@ from ..core.model.names import USER_PREFIX
 from ..core.model.records import Subject, Team
 from ..pages import forms
 from ..pages.forms import Stale, rehearse, render, save
-from ..pages.language import t
+from ..pages.language import later, t
 from ..pages.refusals import Mistake, no_right
 from ..pages.times import kept_end, last_day_of, typed_end
 from ..pages.undoing import Caution
@@ -31,6 +31,7 @@ from .visit import for_edit
 
 # How much of the log is read to learn whose line has just been removed.
 _RECENT_CHANGES = 1000
+_UNSEARCHED = later("Access as the owner of something inside could not be checked.")
 
 
 class Reply(NamedTuple):
@@ -156,14 +157,18 @@ def _remove(panel: Panel, form: Mapping[str, str]) -> Reply:
 
     name = visit.holder_name(subject)
     save(visit, take, verb=t("Remove anyway"))
-    left = staying = remaining(visit, subject)
+    left, is_all = remaining(visit, subject)
+    staying = left
     with suppress(AccessDenied, PolicyError):
         if left and form["remove"] != "all":
-            staying = remaining(visit, subject, rehearse(lambda tx: _take_all(panel, tx, subject)))
-    message = t(panel.said["remove"], name=name)
+            rehearsed = rehearse(lambda tx: _take_all(panel, tx, subject))
+            staying = remaining(visit, subject, rehearsed).lines
+    said = [t(panel.said["remove"], name=name)]
     if left:
-        message += " " + t("%(name)s still has access.", name=name)
-    return Reply(message, tuple(left), tuple(each for each in left if each not in staying))
+        said.append(t("%(name)s still has access.", name=name))
+    if not is_all:
+        said.append(t(_UNSEARCHED))
+    return Reply(" ".join(said), left, tuple(each for each in left if each not in staying))
 
 
 def _take_all(panel: Panel, tx: Edit, subject: Subject) -> None:
@@ -178,7 +183,7 @@ def _take_all(panel: Panel, tx: Edit, subject: Subject) -> None:
 
 def _leave(panel: Panel) -> Reply:
     visit, id = panel.visit, str(panel.visit.identity.user_id)
-    left = tuple(remaining(visit, id, rehearse(panel.leave)))
+    left = remaining(visit, id, rehearse(panel.leave)).lines
     cautions = [Caution(t("You will still have"), points=left)] if left else []
     # Whom the app itself keeps in a team loses nothing by leaving it.
     if Team(visit.name) in visit.checker.who.more and panel.kind == "members":
@@ -190,14 +195,16 @@ def _leave(panel: Panel) -> Reply:
 
 def _after_leaving(panel: Panel, id: str) -> Reply:
     title = panel.visit.title
-    if left := remaining(panel.visit, id):
+    left, is_all = remaining(panel.visit, id)
+    if left:
         message = t("You gave up what you could, and still have access to %(title)s.", title=title)
-        return Reply(message, tuple(left))
-    return Reply(t("You have left %(title)s.", title=title))
+    else:
+        message = t("You have left %(title)s.", title=title)
+    return Reply(message if is_all else f"{message} {t(_UNSEARCHED)}", left)
 
 
 def _stored(panel: Panel) -> list[Share]:
-    return [share for share in panel.shares if not (share.attribute or share.is_group)]
+    return [share for share in panel.shares if share.is_stored and not share.is_group]
 
 
 def _line(panel: Panel, token: str) -> tuple[Share | None, list[Share]]:

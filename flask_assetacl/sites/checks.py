@@ -5,23 +5,33 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from ..core.checking.checker import Checker
+from ..core.checking.holders import rules_at
 from ..core.checking.identity import Identity, checker_of
 from ..core.checking.locations import ExactName
-from ..core.checking.lookup import Selection
 from ..core.model import dates
 from ..core.model.errors import AccessDenied, brief
-from ..core.model.names import ADMIN, SITES, USER_PREFIX
-from ..core.model.records import BARE
+from ..core.model.names import ADMIN, SITES
+from ..core.model.verdict import Rule
 from ..web.current import identity_or_current
 from .vocabulary import ALL, PREFIX, ROLES, AllSites, SiteId, action_of, asset_of, in_order, is_site
 
 
+class _TeamName(str):
+    __slots__ = ()
+
+
 class Holder(NamedTuple):
-    """`subject` is a group's name or "user:<id>"; `all_sites` says that the role is on all."""
+    """`subject` is "user:<id>", or a group's or a team's name; `all_sites` if it is on all."""
 
     subject: str
     role: str
     all_sites: bool
+
+    @property
+    def is_team(self) -> bool:
+        # Not a fourth field, since programs unpack three.
+        return isinstance(self.subject, _TeamName)
 
 
 def has_access(
@@ -71,27 +81,35 @@ def holders(site_id: SiteId | AllSites, *, identity: Identity | None = None) -> 
     identity = identity_or_current(identity)
     if site_id is ALL:
         identity.check(ADMIN, ExactName(SITES))
-        assets = [SITES]
+        name: str | None = SITES
     else:
         check_access("admin", [site_id], identity=identity)
         name = _known_site(identity, site_id)
-        assets = [str(name), SITES] if name else []
-    index, users = checker_of(identity).source._read(Selection("asset", assets))
-    now = dates.now()
-    found: dict[tuple[bool, str], str] = {}
-    for asset in assets:
-        rules = index.model.assets.get(asset, BARE).rules | {
-            (USER_PREFIX + id, action): allowed
-            for id, user in users.items()
-            if isinstance(id, str)
-            for action, allowed in user.at(now).rules.get(asset, {}).items()
-        }
-        for each in ROLES:
-            given = (
-                key[0] for key, allowed in rules.items() if allowed and key[1] == PREFIX + each
-            )
-            found.update({(asset == SITES, subject): each for subject in given})
-    return [Holder(subject, role, on_all) for (on_all, subject), role in sorted(found.items())]
+    rules = rules_in_force(checker_of(identity), name) if name else []
+    return [
+        Holder(_TeamName(r.team) if r.team else r.subject, role_in(r), r.asset == SITES)
+        for r in highest_roles(rules)
+    ]
+
+
+def rules_in_force(checker: Checker, site: str) -> list[Rule]:
+    """List the allows and denies on the way to a site that count today, the nearest first."""
+    met, now = rules_at(checker, checker.locate(ExactName(site))), dates.now()
+    counting = (each.rule for each in reversed(met) if not (each.stopped_by or each.is_covered))
+    return [rule for rule in counting if rule.until is None or rule.until > now]
+
+
+def highest_roles(rules: list[Rule]) -> list[Rule]:
+    """Keep the highest role that each holder was given on the site, and that on all sites."""
+    on_sites = (rule for rule in rules if rule.asset == SITES or rule.asset.startswith(PREFIX))
+    given = (rule for rule in on_sites if rule.effect == "allow" and role_in(rule))
+    by_rank = sorted(given, key=lambda rule: ROLES.index(role_in(rule)))
+    highest = {(r.asset == SITES, r.subject, r.team is not None): r for r in by_rank}
+    return [highest[key] for key in sorted(highest)]
+
+
+def role_in(rule: Rule) -> str:
+    return next((role for role in ROLES if action_of(role) == rule.action), "")
 
 
 def as_list(site_ids: object) -> list[object]:

@@ -64,6 +64,7 @@ def test_the_list(w):
             holder("Alice", "user", line(**admin, reason="inherited, as owner")),
         ],
         "denied": [holder("Suspended", "group", line(**reader, reason="set here"))],
+        "is_private": False,
         "next": None,
         "csrf_token": ANY,
     }

@@ -294,8 +294,9 @@ class SessionAdapter(Adapter):
         metadata = _metadata_of(cls)
         db = current_app.extensions.get("sqlalchemy") if has_app_context() else None
         if db is not None and metadata in db.metadatas.values():
-            self._watch(session := db.session())
-            return session
+            own: Session = db.session()
+            self._watch(own)
+            return own
         for session in self._watched:
             if any(_metadata_of(type(row)) is metadata for row in session.identity_map.values()):
                 return session
