@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from datetime import timedelta
 from itertools import takewhile
 from typing import Any
 
@@ -10,18 +11,23 @@ from flask import abort, request
 from flask.typing import ResponseReturnValue
 
 from ..core.checking.lookup import Selection
+from ..core.delegation.authority import SYSTEM
 from ..core.drafts.changes import Change
 from ..core.editing.edit import Edit
+from ..core.editing.store import actor_of
+from ..core.model import dates
 from ..core.model.names import USER_PREFIX
 from ..core.model.records import BARE, Level
 from ..pages.forms import Stale, done, fingerprint, form_page, render, save
 from ..pages.language import t
 from ..pages.undoing import Caution
 from ..web.state import get_app, state_of
+from .history import ON_ASSETS
 from .viewer import Viewer
 
 # How much of the log is read for the edit that removed a level.
 _MOST_LINES = 50_000
+_TIME_TO_UNDO = timedelta(hours=1)
 
 
 def levels() -> ResponseReturnValue:
@@ -74,7 +80,13 @@ def level(id: int) -> ResponseReturnValue:
                 "Items that carry this level in the app's own data "
                 "become closed to all but super users."
             ),
-            (t("The assets that carry it become open."),) if "cascade" in request.form else (),
+            (
+                *[t("The assets that carry it become open.")] * ("cascade" in request.form),
+                t(
+                    "It can be restored. After an hour, or after other changes, "
+                    "that may take someone else."
+                ),
+            ),
         )
         save(
             viewer,
@@ -114,12 +126,24 @@ def _removals(viewer: Viewer) -> dict[int, Change]:
     }
 
 
+def _is_own_slip(viewer: Viewer, removal: Change, since: list[Change]) -> bool:
+    """Say whether they have just removed it themselves, and who holds what is as it was then."""
+    who = viewer.checker.who
+    return (
+        (removal.actor, who.scope) == (who.user_id, None)
+        and not who.is_super_user
+        and dates.now() - removal.at < _TIME_TO_UNDO
+        and len(since) < _MOST_LINES // 2
+        and all(line.kind in ON_ASSETS for line in since)
+    )
+
+
 def _restore(viewer: Viewer, id: int) -> ResponseReturnValue:
     """Under its old id, which is what rows carry; with its groups, users and assets."""
     if (removal := _removals(viewer).get(id)) is None:
         return done(t("Nothing was changed."), ".levels")
     lines = state_of(get_app()).store.changes(limit=_MOST_LINES, before=removal.id + _MOST_LINES)
-    later = (line for line in reversed(lines) if line.id > removal.id)
+    later = [line for line in reversed(lines) if line.id > removal.id]
     same_edit = list(takewhile(lambda line: line.at == removal.at, later))
 
     def change(tx: Edit) -> None:
@@ -136,5 +160,10 @@ def _restore(viewer: Viewer, id: int) -> ResponseReturnValue:
             if carried_it and is_open and viewer.exists(line.name):
                 tx.set_level(line.name, id)
 
-    save(viewer, change)
+    if _is_own_slip(viewer, removal, later[len(same_edit) :]):
+        # It gives them back a level, which their own edit could not. They had it a moment ago.
+        undoer = actor_of(SYSTEM, viewer.checker.declarations, removal.actor)
+        state_of(get_app()).store._run(undoer, change)
+    else:
+        save(viewer, change)
     return done(t("Restored the view level %(name)s.", name=removal.name), ".level", id=id)

@@ -18,7 +18,8 @@ from ..pages.reach import in_order, rows_naming
 from ..pages.undoing import Caution
 from .viewer import Viewer
 
-_MOST_NAMED = 20
+# The list is flashed, and so must fit in a cookie.
+_MOST_NAMED = 10
 
 
 def remove_all_access(viewer: Viewer, who: Principal, name: str) -> str:
@@ -90,7 +91,9 @@ def _staying(viewer: Viewer, who: Principal) -> Iterator[str]:
             yield t("What %(name)s gives: everyone with no group falls back to it.", name=group)
     for team in who.teams:
         title = viewer.team_title(team)
-        if team in who.user.teams:
+        if not viewer.knows_team(team):
+            yield t("A team that you do not manage.")
+        elif team in who.user.teams:
             yield t("The team %(name)s, which you do not manage.", name=title)
         else:
             yield t("The team %(name)s, which the app itself gives.", name=title)

@@ -47,10 +47,12 @@ class Viewer(Titles):
         rights = (ADMIN, MANAGE) if is_team else (ADMIN,)
         return self.identity.can_view(place) and any(self.identity.can(r, place) for r in rights)
 
-    def team_title(self, name: str) -> str:
+    def knows_team(self, name: str) -> bool:
         place = self.place_of(name)
-        is_known = self.identity.is_super_user or (place is not None and self.may_name(place))
-        return self.title_of(name) if is_known else t("Another team")
+        return self.identity.is_super_user or (place is not None and self.may_name(place))
+
+    def team_title(self, name: str) -> str:
+        return self.title_of(name) if self.knows_team(name) else t("Another team")
 
     def exists(self, name: str) -> bool:
         place = self.place_of(name)

@@ -1,4 +1,4 @@
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 import pytest
 from flask_wtf import CSRFProtect
@@ -20,6 +20,24 @@ def test_removing_a_level_is_confirmed_and_can_be_undone(visit, store, change):
     assert "Restored the view level Staff." in listed.press("Restore").text
     assert store.export().to_dict() == before
     assert "Removed levels" not in visit("zeus", "/levels").text
+
+
+@pytest.mark.parametrize(
+    ("since", "status"), [("a rule", 200), ("a member", 403), ("an hour", 403), ("not theirs", 403)]
+)
+def test_an_administrator_undoes_only_their_own_slip(
+    visit, store, change, monkeypatch, since, status
+):
+    visit("zeus" if since == "not theirs" else "admin", "/levels/1").press("Remove level").confirm()
+    change(lambda tx: tx.allow("Guest", "core.edit", "content"))
+    if since == "a member":
+        change(lambda tx: tx.add_member("admin", "Editor"))
+    if since == "an hour":
+        later = datetime.now(UTC) + timedelta(minutes=61)
+        monkeypatch.setattr("flask_assetacl.core.model.dates.now", lambda: later)
+    assert visit("admin", "/levels").press("Restore").status == status
+    assert store.identity("admin").has_view_level(1) == (status == 200)
+    assert store.changes(limit=1)[0].on_behalf_of == ("admin" if status == 200 else None)
 
 
 def test_only_a_super_user_opens_the_level_of_super_users(visit, store, change):

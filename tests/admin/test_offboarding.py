@@ -53,7 +53,7 @@ def test_what_is_beyond_the_readers_rights_stays_and_is_told(w):
     w.allow("user:help", "core.admin", "folder.2")
     page = page_of(w, "help").press("Remove all access").confirm()
     assert reach(w) == ["doc.1", "folder.3"]
-    assert "which you do not manage." in page.text
+    assert "A team that you do not manage." in page.text
     assert "Shares on things that you do not administer." in page.text
     assert "Zeppelins" not in page.text
 
@@ -70,7 +70,7 @@ def test_nobody_removes_the_access_of_who_outranks_them(w):
 def test_a_team_is_linked_or_at_least_admitted_to(w):
     assert "/sharing/members?name=team.1" in page_of(w, "zeus").links
     text = page_of(w, "help").text
-    assert "Teams Another team" in text
+    assert "Teams a team that you do not manage" in text
     assert "also have access in places that you do not administer" in text
 
 
