@@ -28,12 +28,17 @@ class State(NamedTuple):
 
 @dataclass(slots=True)
 class Snapshot:
-    """Threads share `records`, which only ever gains entries. `NOBODY` marks an absent record."""
+    """Threads share `records`, which only ever gains entries. `NOBODY` marks an absent record.
+
+    A restore empties a table and fills it again, and may end on the token that it began with. So
+    `empty` names the tables that had no rows when records were read. Once one has, those are void.
+    """
 
     state: State
     index: Index
     checked_at: float = float("-inf")
     records: dict[Subject, User] = field(default_factory=dict)
+    empty: set[str] = field(default_factory=set)
     _weight: int = 0
     _earlier: tuple[tuple[State, Index], ...] = ()
 
@@ -60,12 +65,19 @@ class Snapshot:
         later = Snapshot(state, index, _earlier=earlier)
         if revise is not None:
             records = later.records = self.records.copy()
-            later._weight = self._weight
+            later.empty, later._weight = self.empty.copy(), self._weight
             changed = revise(records)
             later._weight -= _weight_of(records.pop(each) for each in changed if each in records)
             known = {subject: it for subject, it in changed.items() if it is not None}
             later.add(known, known)
         return later
+
+    def given_empty(self, tables: set[str]) -> Snapshot:
+        """Note which tables have no rows now, and leave behind the records that this voids."""
+        if self.empty <= tables:
+            self.empty.update(tables)
+            return self
+        return Snapshot(self.state, self.index, empty=tables, _earlier=self._earlier)
 
     @property
     def follows_another(self) -> bool:

@@ -241,6 +241,8 @@ class Database:
         if "database is locked" in str(error.orig):
             error.add_detail("So that checks need not wait for writes: PRAGMA journal_mode=WAL.")
         elif "assetacl_" in (error.statement or "") and not error.connection_invalidated:
+            # The tables may be of another version now, and the next read must not assume ours.
+            self.snapshot = None
             self._run_once(schema.check)
 
     def _run_once(self, query: Callable[[sa.Connection], T]) -> T:

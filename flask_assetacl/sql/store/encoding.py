@@ -209,15 +209,15 @@ def changed_grants(
 def _grants(subject: Subject, record: User, assets: Iterable[str]) -> Iterator[Grant]:
     id, rule_kind = (subject.name, TEAM_RULE) if isinstance(subject, Team) else (subject, "asset")
 
-    def end_of(entry: Entry) -> str | None:
+    def end_text(entry: Entry) -> str | None:
         return dates.text_of(record.until[entry]) if entry in record.until else None
 
     for kind, names in (("group", record.groups), ("team", record.teams)):
-        yield from (Grant(id, kind, name, "", 1, end_of(Entry(kind, name))) for name in names)
+        yield from (Grant(id, kind, name, "", 1, end_text(Entry(kind, name))) for name in names)
     yield from (Grant(id, "level", str(level), "", 1, None) for level in record.levels)
     for asset in assets:
         for action, allowed in record.rules.get(asset, {}).items():
-            end = end_of(Entry("asset", asset, action))
+            end = end_text(Entry("asset", asset, action))
             yield Grant(id, rule_kind, asset, action, int(allowed), end)
             if covered := record.covered.get(Entry("asset", asset, action)):
                 end = None if covered.until is None else dates.text_of(covered.until)
@@ -237,7 +237,7 @@ def records_from(
             last, subject = (id, kind), subject_of(id, kind)
             record = records.get(subject) or records.setdefault(subject, User())
         if action and kind == COVERED_RULE and allowed in (0, 1):
-            until = None if ends_at is None else _end(id, kind, ends_at)
+            until = None if ends_at is None else end_of(id, kind, ends_at)
             record.covered[Entry("asset", target, action)] = Effect(allowed == 1, until)
             continue
         if action and (kind, allowed) in _RULES:
@@ -257,7 +257,7 @@ def records_from(
         else:
             raise damaged(f"user {brief(id)} has the missing {kind} {brief(target)}")
         if ends_at is not None:
-            record.until[Entry(kind, target, action)] = _end(id, kind, ends_at)
+            record.until[Entry(kind, target, action)] = end_of(id, kind, ends_at)
     for subject, names in teams.items():
         records[subject].teams = frozenset(names)
     for subject, record in records.items():
@@ -274,7 +274,7 @@ def read_end(text: str) -> datetime:
     return end
 
 
-def _end(id: str, kind: str, text: str) -> datetime:
+def end_of(id: str, kind: str, text: str) -> datetime:
     if kind != "level":
         with suppress(TypeError, ValueError):
             return read_end(text)

@@ -48,13 +48,13 @@ class StoreBusy(ServiceUnavailable, OperationalError):  # type: ignore[misc]
 
     def __init__(self, reason: str, orig: Any = None) -> None:
         OperationalError.__init__(self, None, None, orig)
-        self.reason = reason
+        self._reason = reason
 
     def __str__(self) -> str:
-        return f"The store is busy: {self.reason} Roll back, and try again."
+        return f"The store is busy: {self._reason} Roll back, and try again."
 
     def __reduce__(self) -> Any:
-        return type(self), (self.reason,)
+        return type(self), (self._reason,)
 
 
 def _busy(reason: str, orig: Any = None) -> StoreBusy:

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from ...core.drafts.changes import Change
+from ...core.drafts.changes import APPLIED, Change
 from ...core.drafts.retirement import ASSET_KINDS, LEVEL_KINDS
 from ...core.model.records import Effect, Entry, Subject, User, Users
 from . import schema
@@ -45,6 +45,16 @@ def history(
     return sorted(map(_change_from, rows), key=lambda change: change.id)
 
 
+def every_line(connection: sa.Connection) -> Iterator[tuple[Change, str]]:
+    """Yield each line with its edit's token, oldest first, reading a few at a time."""
+    last = 0
+    while rows := connection.execute(
+        sa.select(changes).where(changes.c.id > last).order_by(changes.c.id).limit(10_000)
+    ).all():
+        yield from ((_change_from(row), row.token) for row in rows)
+        last = rows[-1].id
+
+
 def row_of(change: Change, token: str) -> tuple[Any, ...]:
     who = change.id, token, change.at.replace(tzinfo=None), change.actor
     what = change.kind, change.name, change.subject, change.action
@@ -57,7 +67,7 @@ def _change_from(row: Any, on_behalf_of: str | None = None) -> Change:
     return Change(id, at.replace(tzinfo=UTC), actor, *what, on_behalf_of)
 
 
-_SHARED_KINDS = {"settings", "group", "action", "rule", *LEVEL_KINDS, *ASSET_KINDS}
+_SHARED_KINDS = {"settings", "group", "action", "rule", APPLIED, *LEVEL_KINDS, *ASSET_KINDS}
 
 
 class Line(NamedTuple):
@@ -80,13 +90,13 @@ def replay(lines: Iterable[Line], records: Users) -> dict[Subject, User | None]:
             changed[subject] = records[subject].copy()
         if (record := changed.get(subject)) is not None:
             try:
-                _apply(line, record)
+                apply(line, record)
             except (LookupError, TypeError, ValueError):
                 changed[subject] = None
     return changed
 
 
-def _apply(line: Line, record: User) -> None:
+def apply(line: Line, record: User) -> None:
     side = from_json(line.new_value)
     if line.kind == "member":
         for group in record.groups:

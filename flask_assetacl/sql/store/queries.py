@@ -36,11 +36,32 @@ def _marker(tag: str, text: Any, number: Any) -> Select:
     return _part(tag, _NO_NAME, sa.literal_column("''"), _NO_NAME, _NO_NAME, number, text)
 
 
-STATE_FOR_EDIT = (
-    sa.select(state.c.revision, state.c.token, version.c.version_num, state.c.last_level_id)
-    .join_from(state, version, sa.true())
-    .where(state.c.id == 1)
-)
+def tables_of_records(stored_version: str | None) -> tuple[sa.Table, ...]:
+    return (grants, ends) if stored_version not in (None, FIRST_VERSION) else (grants,)
+
+
+def _is_empty(table: sa.Table) -> Any:
+    return ~sa.select(_ZERO).select_from(table).exists()
+
+
+LAST_LINE = sa.select(sa.func.coalesce(sa.func.max(changes.c.id), _ZERO)).scalar_subquery()
+
+
+@cache
+def state_for_edit(stored_version: str | None) -> Select:
+    """Select the state, the highest level id, the log's last id, and which tables are empty."""
+    columns = state.c.revision, state.c.token, version.c.version_num, state.c.last_level_id
+    is_empty = (_is_empty(t).label(t.name) for t in tables_of_records(stored_version))
+    query = sa.select(*columns, LAST_LINE.label("last_line"), *is_empty)
+    return query.join_from(state, version, sa.true()).where(state.c.id == 1)
+
+
+@cache
+def if_empty(table: sa.Table) -> Select:
+    return _marker("empty", sa.literal_column(f"'{table.name}'"), _ZERO).where(_is_empty(table))
+
+
+END_OF_LOG = _marker("end", _NO_TEXT, LAST_LINE)
 STATE = _marker("state", state.c.token, state.c.revision).where(state.c.id == 1)
 VERSION = _marker("version", version.c.version_num, _ZERO)
 BASE = _marker("base", changes.c.token, _ZERO).where(changes.c.id == _SINCE)

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 import sqlalchemy as sa
 
 from ...core.checking.lookup import EVERYONE, Selection, select_users
+from ...core.model.errors import UsageError
 from ...core.model.names import is_storable
 from ...core.model.records import NO_USERS, NOBODY, Subject, Team, User, Users
 from . import connections, encoding, queries, schema
@@ -17,7 +18,7 @@ from .cache import Snapshot, State
 from .encoding import TEAM_RULE, records_from, subject_in_log, subject_of
 from .log import Line, replay
 from .queries import MOST_LOG_LINES, Select, latest
-from .tables import MYSQL
+from .tables import MYSQL, changes, entries
 
 T = TypeVar("T")
 
@@ -63,14 +64,33 @@ def mentions(connection: sa.Connection, names: Collection[str]) -> set[str]:
     }
 
 
-def catch_up_locked(connection: sa.Connection, base: Snapshot | None) -> tuple[Snapshot, int]:
-    """While holding the write lock, return the policy and the highest level id ever used."""
-    rows = connection.execute(latest(queries.STATE_FOR_EDIT)).all()
-    if base is not None and [row[:3] for row in rows] == [base.state]:
-        return base, rows[0].last_level_id
+def catch_up_locked(
+    connection: sa.Connection, base: Snapshot | None, *, checks_the_log: bool = False
+) -> tuple[Snapshot, int]:
+    """While other edits are kept out, return the policy and the highest level id ever used."""
     in_parts = connection.dialect.name in MYSQL
-    snapshot, _ = _read(connection, base, None, NO_RECORDS, in_parts=in_parts)
-    return snapshot, rows[0].last_level_id
+    # There, a subquery may be answered from before this transaction's first edit, which checked.
+    is_checked = in_parts and connections.is_editing(connection)
+    expected_version = base.state.version if base else None
+    row = connection.execute(latest(queries.state_for_edit(expected_version))).first()
+    if row is not None and checks_the_log and not is_checked and row.last_line != row.revision:
+        raise _out_of_step(row.last_line, row.revision)
+    if row is None or base is None or row[:3] != base.state:
+        base, _ = _read(connection, base, None, NO_RECORDS, in_parts=in_parts)
+        if row is None or row[:3] != base.state or row.version_num != expected_version:
+            return catch_up_locked(connection, base, checks_the_log=checks_the_log)
+    if not is_checked:
+        tables = queries.tables_of_records(expected_version)
+        base = base.given_empty({table.name for table in tables if getattr(row, table.name)})
+    return base, row.last_level_id
+
+
+def _out_of_step(last_line: int, revision: int) -> UsageError:
+    return UsageError(
+        f"The flask-assetacl log ends at line {last_line}, and the policy is at {revision}. "
+        "If a backup is being restored, wait, and if that was cut short, restore it again. "
+        "Otherwise run `flask acl doctor --repair`."
+    )
 
 
 def _read(
@@ -84,7 +104,9 @@ def _read(
     since = base.state.revision if base else 0
     names, teams = _split(wanted.names)
     values = {"since": since, "last": since + queries.MOST_LOG_LINES}
-    parts = [queries.NEWER_ENTRIES, queries.BASE] if base else [queries.ALL_ENTRIES]
+    parts = [queries.ALL_ENTRIES]
+    if base is not None:
+        parts = [queries.NEWER_ENTRIES, queries.BASE, queries.if_empty(entries)]
     parts += queries.STATE, queries.VERSION
     if base is not None and base.records:
         parts.append(queries.NEWER_LOG)
@@ -93,16 +115,20 @@ def _read(
         parts += (
             queries.grants_for(connection.dialect.name, expected_version, kind) for kind in kinds
         )
+    if looks_for_rows := bool(kinds or (expected_version and base and base.empty and not in_parts)):
+        parts += map(queries.if_empty, queries.tables_of_records(expected_version))
     if in_parts:
         rows = [row for part in parts for row in connection.execute(latest(part), values)]
     else:
-        query = queries.union(tuple(parts))
+        query = queries.union((*parts, queries.END_OF_LOG))
         rows = [*connection.execute(query, {**values, "names": names, "teams": teams}).all()]
 
     found: dict[str, list[Any]] = {}
     for row in rows:
         found.setdefault(row[0], []).append(row[1:])
     state = _state_in(found)
+    if entries.name in (empty := {row[5] for row in found.get("empty", ())}):
+        raise encoding.damaged(f"{entries.name} is empty")
     if kinds and state.version != expected_version:
         # What was read may lack its end dates.
         return _read(connection, None, state.version, wanted)
@@ -110,14 +136,29 @@ def _read(
         is_older_view = base is not None and state.revision < since
         earlier = base.at_or_before(state.revision) if base and is_older_view else None
         return _read(connection, earlier, state.version, wanted, in_parts=in_parts)
+    if (last_line := _marker(found, "end")[1]) > state.revision and wanted.kind == "user":
+        _refuse_half_an_edit(connection, state.revision, last_line, wanted, snapshot is base)
+    if looks_for_rows:
+        snapshot = snapshot.given_empty(empty)
     return snapshot, records_from(snapshot.index.model, found.get("grant", ()))
+
+
+def _refuse_half_an_edit(
+    connection: sa.Connection, revision: int, last_line: int, wanted: Selection, has_index: bool
+) -> None:
+    """An edit during a restore stays in the tables that were back by then. Serve none of it."""
+    lines = sa.select(changes.c.kind, changes.c.subject).where(changes.c.id > revision)
+    subjects = {subject_in_log(*line) for line in connection.execute(lines.distinct())}
+    newer_entry = sa.select(entries.c.revision).where(entries.c.revision > revision).limit(1)
+    if not subjects.isdisjoint(wanted.names) or (not has_index and connection.scalar(newer_entry)):
+        raise _out_of_step(last_line, revision)
 
 
 def _advanced(base: Snapshot | None, state: State, found: dict[str, list[Any]]) -> Snapshot | None:
     """Return None if `base` is not in the history of what was read, as after a restore."""
-    entries = [(kind, name, text) for _, kind, name, _, _, text in found.get("entry", ())]
+    changed = [(kind, name, text) for _, kind, name, _, _, text in found.get("entry", ())]
     if base is None:
-        return Snapshot(state, encoding.index_from(None, entries))
+        return Snapshot(state, encoding.index_from(None, changed))
     if state == base.state:
         return base
     steps = state.revision - base.state.revision
@@ -127,7 +168,7 @@ def _advanced(base: Snapshot | None, state: State, found: dict[str, list[Any]]) 
         Line._make((*row[:4], row[5])) for row in sorted(found.get("log", ()), key=itemgetter(4))
     ]
     revise = partial(replay, log) if len(log) == steps else None
-    return base.advanced_to(state, encoding.index_from(base.index, entries), revise)
+    return base.advanced_to(state, encoding.index_from(base.index, changed), revise)
 
 
 def _state_in(found: dict[str, list[Any]]) -> State:
@@ -240,7 +281,12 @@ def poll(held: Snapshot, fetch: Fetch) -> Snapshot | None:
 
     Sharing is the commonest edit, and every worker has to follow each one.
     """
-    if (states := fetch(_STATE_SQL)) == [held.state]:
+    query = _STATE_SQL
+    if held.empty:
+        query += " WHERE " + " AND ".join(
+            f"NOT EXISTS (SELECT 1 FROM {t})" for t in sorted(held.empty)
+        )
+    if (states := fetch(query)) == [held.state]:
         return held
     if len(states) != 1 or (state := State(*states[0])).version != held.state.version:
         return None

@@ -150,6 +150,9 @@ class SQLStore(Store):
         database = self._database()
         return database.run(query, database.borrow())
 
+    def _wait(self) -> Wait:
+        return Wait(self._lock_timeout)
+
     def _begin(self, within: Any) -> Any:
         database = self._database()
         if within is None and joining.current(database) is not None:
@@ -172,7 +175,7 @@ class SQLStore(Store):
     def _own(self, database: Database) -> Iterator[Transaction]:
         # A first load can be long, and other writers should not wait for it.
         base = database.snapshot or database.read(reading.NO_RECORDS, database.borrow())[0]
-        with database.locked(Wait(self._lock_timeout)) as connection:
+        with database.locked(self._wait()) as connection:
             with database.explaining_errors():
                 transaction = SQLTransaction(connection, base)
             database.check_origin(connection, transaction.snapshot, base)
@@ -187,7 +190,7 @@ class SQLStore(Store):
     def _join(self, database: Database, within: Any) -> Iterator[Transaction]:
         joined = joining.join(database, within, self._announce)
         is_first = not connections.is_editing(joined.connection)
-        with joined.reserve(Wait(self._lock_timeout)) as reserved:
+        with joined.reserve(self._wait()) as reserved:
             with database.explaining_errors():
                 base = joined.snapshot or database.snapshot
                 transaction = SQLTransaction(joined.connection, base, reserved)

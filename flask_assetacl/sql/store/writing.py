@@ -22,7 +22,7 @@ from .cache import Snapshot, State
 from .connections import mark_editing
 from .encoding import Grant, changed_grants, subject_in_log
 from .locking import Reservation
-from .tables import FIRST_VERSION, behalf, changes, ends, entries, grants, state
+from .tables import FIRST_VERSION, Name, behalf, changes, ends, entries, grants, state
 
 # By its key, which MySQL's sql_safe_updates insists on.
 _UPDATE_STATE = state.update().where(state.c.id == 1)
@@ -40,7 +40,9 @@ class SQLTransaction(Transaction):
         self._connection, self._reserved = connection, reserved
         self._reader = connection if reserved is None else reserved.reader
         self._read_users: dict[Subject, User] = {}
-        self.snapshot, self.last_level_id = reading.catch_up_locked(self._reader, base)
+        self.snapshot, self.last_level_id = reading.catch_up_locked(
+            self._reader, base, checks_the_log=True
+        )
         self.index = self.snapshot.index
         self.token = secrets.token_hex(16)
         self.written: list[Change] = []
@@ -66,7 +68,8 @@ class SQLTransaction(Transaction):
             if self._reserved:
                 self._reserved.claim(self.snapshot.state.token)
             mark_editing(self._connection)
-            self._write_entries(result, revision)
+            changed = encoding.changed_entries(self.index.model, result.index.model, result.assets)
+            put_entries(self._connection, list(changed), revision)
             self._write_grants(result)
             insert(self._connection, changes, [log.row_of(change, self.token) for change in lines])
             if on_behalf_of is not None:
@@ -86,15 +89,6 @@ class SQLTransaction(Transaction):
             state, result.index, lambda held: {s: it for s, it in result.users.items() if s in held}
         )
 
-    def _write_entries(self, result: Result, revision: int) -> None:
-        changed = list(
-            encoding.changed_entries(self.index.model, result.index.model, result.assets)
-        )
-        for kind in sorted({entry[0] for entry in changed}):
-            for names in reading.batches([entry[1] for entry in changed if entry[0] == kind]):
-                self._connection.execute(_DELETE_ENTRIES, {"old_kind": kind, "names": names})
-        insert(self._connection, entries, [(*entry, revision) for entry in changed])
-
     def _write_grants(self, result: Result) -> None:
         assets: dict[Subject | None, set[str]] = defaultdict(set)
         for kind, name, logged, *_ in result.differences:
@@ -107,12 +101,23 @@ class SQLTransaction(Transaction):
             old, new = changed_grants(subject, stored, record, assets[subject])
             removed += old
             added += new
-        delete(self._connection, grants, [grant[:4] for grant in removed])
-        delete(self._connection, ends, [grant[:4] for grant in removed if grant.ends_at])
-        insert_grants(self._connection, added)
+        replace_grants(self._connection, removed, added)
 
 
-def insert_grants(connection: sa.Connection, added: Collection[Grant]) -> None:
+def put_entries(
+    connection: sa.Connection, rows: Sequence[encoding.EntryRow], revision: int
+) -> None:
+    for kind in sorted({row[0] for row in rows}):
+        for names in reading.batches([row[1] for row in rows if row[0] == kind]):
+            connection.execute(_DELETE_ENTRIES, {"old_kind": kind, "names": names})
+    insert(connection, entries, [(*row, revision) for row in rows])
+
+
+def replace_grants(
+    connection: sa.Connection, removed: Collection[Grant], added: Collection[Grant]
+) -> None:
+    delete(connection, grants, [grant[:4] for grant in removed])
+    delete(connection, ends, [grant[:4] for grant in removed if grant.ends_at])
     insert(connection, grants, sorted(grant[:5] for grant in added))
     insert(connection, ends, [(*grant[:4], grant.ends_at) for grant in added if grant.ends_at])
 
@@ -143,7 +148,7 @@ def delete(connection: sa.Connection, table: sa.Table, keys: Sequence[tuple[str,
             connection.exec_driver_sql(
                 f"DELETE {table} FROM {table} FORCE INDEX (PRIMARY) WHERE {found}",
                 tuple(
-                    part if name == "kind" else part.encode()
+                    part.encode() if isinstance(table.c[name].type, Name) else part
                     for key in batch
                     for name, part in zip(names, key, strict=True)
                 ),
