@@ -44,9 +44,9 @@ class Change:
     """One line of the log. `actor` is a user id, or None for `SYSTEM`; `at` is in UTC.
 
     `kind` is "settings", "group", "level", "action", "asset", "rule", "member", "team_rule",
-    "team_member", "retired_asset", "retired_level" or "applied". `before` and `after` are plain
-    JSON values, and None where the thing did not exist. `on_behalf_of` is the user for whom
-    `SYSTEM` acted.
+    "team_member", "retired_asset", "retired_level", "applied" or "repair". `before` and `after`
+    are plain JSON values, and None where the thing did not exist. `on_behalf_of` is the user for
+    whom `SYSTEM` acted.
     """
 
     id: int
