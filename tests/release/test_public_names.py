@@ -51,8 +51,11 @@ def described(name, value):
     if issubclass(value, Exception):
         yield f"{name} extends {value.__base__.__name__}"
     fields = [f.name for f in dataclasses.fields(value)] if dataclasses.is_dataclass(value) else []
-    built_in = next(base for base in value.__mro__ if base.__module__ == "builtins")
-    for member in sorted({*dir(value), *fields} - set(dir(built_in))):
+    foreign = (base for base in value.__mro__ if not base.__module__.startswith("flask_assetacl"))
+    if not issubclass(value, Exception):
+        foreign = [next(base for base in foreign if base.__module__ == "builtins")]
+    inherited = {member for base in foreign for member in dir(base)}
+    for member in sorted({*dir(value), *fields} - inherited):
         if not member.startswith("_"):
             yield from described(f"{name}.{member}", getattr(value, member, None))
 

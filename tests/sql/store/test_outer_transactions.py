@@ -1,5 +1,6 @@
 """Sessions inside a transaction that someone else ends, as a test's fixture does."""
 
+import inspect
 from contextlib import contextmanager
 
 import pytest
@@ -104,6 +105,18 @@ def test_each_test_sees_its_edits_and_signals_and_leaves_nothing(engine, heard, 
             assert SQLStore(engine).export() == policy()
     assert editors() == []
     own_engine.dispose()
+
+
+def test_the_manuals_fixture(follow, heard):
+    page = follow("docs/stores.md")
+    for _ in range(2):
+        heard.clear()
+        with contextmanager(inspect.unwrap(page.rolled_back))(), page.app.app_context():
+            assert "Editor" not in page.acl.identity(99).groups
+            with page.acl.edit(by=SYSTEM, within=page.db.session) as tx:
+                tx.add_member(99, "Editor")
+            page.db.session.commit()
+            assert ("Editor" in page.acl.identity(99).groups, heard) == (True, ["99"])
 
 
 @pytest.mark.parametrize("engine", ["sqlite", "postgresql"], indirect=True)
