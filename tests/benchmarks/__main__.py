@@ -16,6 +16,7 @@ PARTS = (
     "lists",
     "folders",
     "end_dates",
+    "operations",
 )
 PACKAGES = (
     "Flask",
