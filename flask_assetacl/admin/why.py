@@ -14,6 +14,7 @@ from ..core.checking.principal import Principal
 from ..core.model import names
 from ..core.model.errors import PolicyError, brief
 from ..core.model.names import OWN, USER_PREFIX
+from ..core.model.verdict import Rule
 from ..pages.actions import actions_for, all_actions, without_owner
 from ..pages.forms import PAGE_SIZE, Page, page_of, render, start
 from ..pages.language import t
@@ -62,11 +63,21 @@ def _answer(viewer: Viewer, action: str) -> dict[str, Any]:
         "path": path,
         "results": {each: result_for(viewer, who, judged, each) for each in actions},
         "own_action": _held_as_owner(who, judged, action),
-        "rules": list(explanation.rules_about(who, path, action, place)) if action else [],
+        "rules": _rules_about(who, place, action) if action else {},
         "private": [row.name for row in place.private_rows(who)],
         "view": view_result(viewer, who, place),
         "gates": gates_on_the_way(who, place),
     }
+
+
+def _rules_about(who: Principal, place: Location, action: str) -> dict[Rule, bool]:
+    """Tell of each whether it counts here. One that a private row stops does not."""
+    path = explanation.path_of(who, place)
+    rules = dict.fromkeys(explanation.rules_about(who, path, action, place), True)
+    for row in place.private_rows(who):
+        above = explanation.rules_about(who, path[: path.index(row.name)], action, row.parent)
+        rules = dict.fromkeys(above, False) | rules
+    return rules
 
 
 def _asked_about(viewer: Viewer) -> tuple[Principal, str]:

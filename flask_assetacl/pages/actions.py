@@ -32,8 +32,7 @@ def known_actions(titles: Titles) -> set[str]:
 def all_actions(titles: Titles) -> set[str]:
     """With those that only the app's classes name, which are explained but not offered."""
     classes = titles.checker.resources.by_class.values()
-    named = (each for resource in classes for each in (*resource.actions, resource.read))
-    return known_actions(titles).union(filter(None, named))
+    return known_actions(titles).union(*(resource.actions for resource in classes))
 
 
 def _guarded() -> set[str]:
@@ -100,8 +99,7 @@ def actions_for(titles: Titles, place: Location, more: Iterable[str] = ()) -> li
         return any(_fits(each, place.name) for each in on) if on else action in of_its_kind
 
     ruled = (action for _, action in titles.model.assets.get(place.name, BARE).rules)
-    known = known_actions(titles).union([place.read] if place.read else ())
-    return sorted({*filter(has_meaning, known), *ruled, *more})
+    return sorted({*filter(has_meaning, known_actions(titles)), *ruled, *more})
 
 
 def actions_below(titles: Titles, place: Location, more: Iterable[str] = ()) -> list[str]:
@@ -113,7 +111,9 @@ def _of_its_kind(titles: Titles, place: Location) -> set[str]:
     actions = known_actions(titles)
     if SITES in explanation.path_of(titles.checker.who, place):
         return actions & {ADMIN, *_SITE_ACTIONS}
-    return actions - _SITE_ACTIONS
+    # Such as being a member of the organisation, which is no role on a folder in it.
+    of_containers = {row.read for row in place.chain if row.read}
+    return actions - _SITE_ACTIONS - {a for a in of_containers if not opens(titles, place, a)}
 
 
 def _fits(pattern: str, name: str) -> bool:

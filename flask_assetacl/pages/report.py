@@ -43,6 +43,8 @@ class Report:
         self._reader = None if reader is None or reader.is_super_user else reader
         self._actions = sorted(all_actions(titles).union(who.personal_actions()))
         self._naming = rows_naming(titles, who)
+        classes = titles.checker.resources.by_class.values()
+        self.has_exceptions = any(each.private or each.forbids for each in classes)
         self._results_at = cache(self._results)
 
     def groups(self) -> list[Standing]:

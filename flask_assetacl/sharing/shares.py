@@ -184,5 +184,5 @@ def _for_many(visit: Visit, share: Share) -> str | None:
         return obstacle if is_denied else None
     ids = sorted(holders.members_of(visit.checker, team.name))
     members = visit.checker.principals(ids[:_MOST_MEMBERS]).values()
-    is_useless = members and all(_for_one(visit, who, share.action) for who in members)
-    return obstacle if is_useless else None
+    theirs = [_for_one(visit, who, share.action) for who in members]
+    return theirs[0] if theirs and all(theirs) else None

@@ -90,6 +90,7 @@ def test_who_has_access_knows_every_kind_of_allow(s):
     page = s.share(1, "doc.1")
     assert "Design team from Launch, by the site's own rule Writer" in listed(page)
     assert "Public group from Launch, on the site's own condition" in listed(page)
+    assert "org.member" not in page.html
     assert ("s3cret" in page.html, "Remove" in listed(page)) == (False, False)
 
 
@@ -101,15 +102,17 @@ def test_a_private_row_stops_the_list_and_why_says_so(s):
     assert ("Mina" in text, "Oscar" in text, "This is private" in text) == (False, True, True)
     why = s.visit(9, "/access/why", user="Mina", asset="doc.1", action="edit")
     assert "Not allowed: Artwork is private" in why.text
+    assert "Writer for Mina stops at what is private" in why.text
     assert "Mina may not view Poster Not allowed: Artwork is private" in why.text
 
 
 def test_a_forbid_is_worded_beside_the_share_and_in_why(s):
     for id in (3, 4):
         s.allow(f"user:{id}", "edit", "folder.2")
-    s.add(Folder(id=1, archived=True))
+    s.add(Folder(id=1, archived=True, team_id=1))
     text = listed(s.share(1, "folder.2"))
     assert "Mina given here Overruled: the site itself forbids it on Launch (archived)" in text
+    assert "own rule Overruled: the site itself forbids it on Launch (archived)" in text
     assert "Zoe given here Overruled: the site itself forbids it on Acme, except with" in text
     why = s.visit(9, "/access/why", user="Mina", asset="doc.1", action="edit").text
     assert "(archived), except with core.admin this rule decides" in why
