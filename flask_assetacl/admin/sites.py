@@ -45,7 +45,7 @@ def all_sites() -> ResponseReturnValue:
     return _roles(Viewer(), ALL, SITES)
 
 
-class _Line(NamedTuple):
+class _RoleLine(NamedTuple):
     """`left` is the highest role that the bans leave them. `seen` is set if it can be changed."""
 
     rule: Rule
@@ -56,21 +56,21 @@ class _Line(NamedTuple):
     seen: str | None
 
 
-def _lines(viewer: Viewer, asset: str, roles: list[Rule]) -> Iterator[_Line]:
+def _lines(viewer: Viewer, asset: str, roles: list[Rule]) -> Iterator[_RoleLine]:
     users, guests = viewer.users_in(roles), Principal(viewer.index, None).groups()
     sets_groups, of_groups = viewer.administers(asset), viewer.model.assets[asset].rules
     for rule in roles:
         role, is_here = checks.role_in(rule), rule.asset == asset and viewer.is_stored(rule)
         if rule.team is not None:
-            yield _Line(rule, "team", viewer.team_title(rule.team), role, role, None)
+            yield _RoleLine(rule, "team", viewer.team_title(rule.team), role, role, None)
         elif (who := users.get(rule.subject)) is not None:
             seen = _given(of_groups, who.user, "", asset) if is_here else None
             name = viewer.name_of(rule.subject)
-            yield _Line(rule, "user", name, role, _held(viewer, asset, who), seen)
+            yield _RoleLine(rule, "user", name, role, _held(viewer, asset, who), seen)
         elif viewer.sees_group(rule.subject):
             can_change = is_here and sets_groups and rule.subject not in guests
             seen = _given(of_groups, None, rule.subject, asset) if can_change else None
-            yield _Line(rule, "group", rule.subject, role, role, seen)
+            yield _RoleLine(rule, "group", rule.subject, role, role, seen)
 
 
 def _bans(viewer: Viewer, asset: str, rules: list[Rule], roles: list[Rule]) -> list[Rule]:

@@ -33,7 +33,7 @@ from .offboarding import remove_all_access
 from .viewer import Viewer
 
 
-class _Row(NamedTuple):
+class _FoundUser(NamedTuple):
     offset: int
     name: str
     who: Principal
@@ -46,11 +46,11 @@ def users() -> ResponseReturnValue:
     return render("admin/users", viewer=viewer, page=page, text=text)
 
 
-def _found(viewer: Viewer, text: str) -> Iterator[_Row]:
+def _found(viewer: Viewer, text: str) -> Iterator[_FoundUser]:
     """Read on past the hidden users, so that a page comes out full."""
     if viewer.directory.search_users is None:
         for id, who in viewer.users(viewer.directory.ids_for(text)).items():
-            yield _Row(0, id, who)
+            yield _FoundUser(0, id, who)
         return
     size = PAGE_SIZE + 1
     for first in count(start(), size):
@@ -58,7 +58,7 @@ def _found(viewer: Viewer, text: str) -> Iterator[_Row]:
         visible = viewer.users(id for id, _ in batch)
         for offset, (id, name) in enumerate(batch, first):
             if id in visible:
-                yield _Row(offset, name, visible[id])
+                yield _FoundUser(offset, name, visible[id])
         if len(batch) < size:
             return
 

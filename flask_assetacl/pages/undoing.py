@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from datetime import datetime
 from itertools import islice
 from typing import Any, NamedTuple
 
+from ..core.checking import explanation
 from ..core.checking.checker import Checker
 from ..core.checking.identity import Identity
+from ..core.checking.locations import ExactName
 from ..core.checking.lookup import Selection
 from ..core.documents.policy import Policy
 from ..core.drafts.changes import Difference
@@ -19,11 +21,15 @@ from ..core.editing.store import actor_of
 from ..core.model.errors import AccessDenied, PolicyError
 from ..core.model.names import USER_PREFIX
 from ..core.model.records import Team
+from .actions import actions_below
 from .language import t
-from .losses import losses
+from .reach import landmarks
 from .titles import Titles
 
 _MOST_LISTED = 20
+# Each object has to be loaded to be judged.
+_MOST_OBJECTS = 100
+_VIEWING = ""
 
 
 class Caution(NamedTuple):
@@ -55,16 +61,41 @@ def one_way(titles: Titles, result: Result) -> list[Caution]:
         for id_, level in sorted(titles.model.levels.items())
         if before.who.holds_level(id_) and not after.who.holds_level(id_)
     ]
-    places = losses(titles, after, result.differences)
-    for asset, actions, viewing in islice(places, _MOST_LISTED):
-        what = ", ".join([*[t("Viewing")] * viewing, *map(titles.action_title, actions)])
-        lost.append(t("On %(asset)s and below it:", asset=titles.title_of(asset)) + f" {what}")
+    places = _losses(titles, after, result.differences)
+    lost += islice(places, _MOST_LISTED)
     if next(places, None):
         lost.append(t("And more, elsewhere."))
     # With no reverse to rehearse, a loss tells: nobody may give themselves anything back.
     if may_undo is None and not lost:
         return []
     return [Caution(heading, t("You yourself will lose:") if lost else "", tuple(lost), True)]
+
+
+def _losses(titles: Titles, after: Checker, differences: list[Difference]) -> Iterator[str]:
+    """Say what is lost on each asset, and not already above it, from the top of the tree down."""
+    before = titles.checker
+    changed = {each.name for each in differences if each.kind in ("rule", "team_rule", "asset")}
+    more_actions = {each.action for each in differences if each.action}
+    more_actions.update(before.who.personal_actions())
+    names = sorted(landmarks(before.who) | landmarks(after.who) | changed)
+    objects = (
+        n for n in sorted(names, key=lambda n: n not in changed) if not titles.model.in_tree(n)
+    )
+    looked_at = [*filter(titles.model.in_tree, names), *islice(objects, _MOST_OBJECTS)]
+    places = filter(None, (titles.place_of(name) for name in looked_at))
+    lost: dict[str, set[str]] = {}
+    for path, old in sorted((explanation.path_of(before.who, place), place) for place in places):
+        new = after.locate(ExactName(old.name))
+        here = lost[old.name] = {
+            action
+            for action in actions_below(titles, old, more_actions)
+            if old.outcome(before.who, action)[0] > 0 >= new.outcome(after.who, action)[0]
+        }
+        if old.is_viewable(before.who) and not new.is_viewable(after.who):
+            here.add(_VIEWING)
+        if fresh := here.difference(*(lost.get(above, ()) for above in path[:-1])):
+            what = ", ".join(titles.action_title(each) or t("Viewing") for each in sorted(fresh))
+            yield t("On %(asset)s and below it:", asset=titles.title_of(old.name)) + f" {what}"
 
 
 def _may_undo(store: MemoryStore, actor: Identity, differences: list[Difference]) -> bool | None:
