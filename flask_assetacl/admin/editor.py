@@ -9,6 +9,7 @@ from flask import abort, request
 from flask.typing import ResponseReturnValue
 
 from ..core.checking import explanation
+from ..core.checking.locations import Location
 from ..core.checking.principal import Principal
 from ..core.editing.edit import Edit
 from ..core.model import dates, names
@@ -47,8 +48,12 @@ class Setting(NamedTuple):
 def rules() -> ResponseReturnValue:
     team = request.args.get("team")
     subject = Team(team) if team else request.args.get("subject", "")
-    editor = _Editor(Viewer(), request.args.get("asset", ""), subject)
-    viewer, place = editor.viewer, without_owner(editor.place)
+    viewer = Viewer()
+    place = viewer.administered(request.args.get("asset", ""))
+    if team and request.method == "POST" and subject not in viewer.holders_on(place):
+        # As the second of two clicks finds it.
+        return done(t("That team has no rule here any more."), ".asset", asset=place.name)
+    editor, place = _Editor(viewer, place, subject), without_owner(place)
     results = {a: result_for(viewer, editor.who, place, a, subject) for a in editor.actions}
     context = {"viewer": viewer, "editor": editor, "results": results, "seen": editor.seen}
     return form_page("admin/rules", editor.submit, **context)
@@ -57,9 +62,8 @@ def rules() -> ResponseReturnValue:
 class _Editor:
     """`key` is that of the record which holds the rules. A group has none, and no end dates."""
 
-    def __init__(self, viewer: Viewer, asset: str, subject: str | Team) -> None:
-        self.viewer, self.subject = viewer, subject
-        self.place = viewer.administered(asset)
+    def __init__(self, viewer: Viewer, place: Location, subject: str | Team) -> None:
+        self.viewer, self.place, self.subject = viewer, place, subject
         self.name = self.place.name
         self.settings = dict(SETTINGS)
         self.query = {"asset": self.name}

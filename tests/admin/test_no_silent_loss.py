@@ -124,3 +124,12 @@ def test_the_pages_show_the_rule_that_a_dated_one_covers(visit, change):
     assert "Denied until 2099-02-28 afterwards: Allowed" in review.text
     assert "afterwards: Allowed" in review.press("Save").text
     assert "Denied until 2099-02-28, afterwards: Allowed" in visit("admin", "/log").text
+
+
+def test_a_second_click_on_removing_a_teams_last_rule_is_no_error():
+    w = Workspace()
+    w.allow("team.1", "doc.view", "doc.1")
+    editor = w.visit("zeus", "/access/rules", asset="doc.1", team="team.1")
+    review = editor.press("Review changes", {"rule:doc.view": "inherit"})
+    assert "Saved the permissions" in review.press("Save").text
+    assert "has no rule here any more" in review.press("Save").text
