@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any, TypeVar, overload
 from weakref import WeakSet
 
@@ -22,11 +22,12 @@ from .core.checking.source import Source
 from .core.delegation.authority import System
 from .core.documents.policy import Policy
 from .core.editing.edit import Edit
-from .core.editing.store import Store
+from .core.editing.store import Store, actor_of
 from .core.model.errors import AccessDenied, UsageError, brief
 from .core.model.names import ROOT, UserId, user_key
 from .web import denial
 from .web.current import current_identity, request_cache
+from .web.framework import unproxied
 from .web.hooks import first_check_for, prepare_for_event
 from .web.routes import can_access
 from .web.state import EXTENSION, AppState, Loaders, get_app, state_of
@@ -75,9 +76,13 @@ class AssetACL:
         declarations.groups_loader = self._declarations.groups_loader
         for resource in declarations.resources.by_class.values():
             _require_a_way_to_load(resource, session is not None)
-        state = app.extensions[EXTENSION] = AppState(
-            source, declarations, self._loaders, prepare_for_event, _has_allowed_row
-        )
+        state = AppState(source, declarations, self._loaders, prepare_for_event, _has_allowed_row)
+        state.require_session_to_protect(app)
+        if session is not None:
+            from .sql.protection.sessions import Sessions
+
+            state.sessions = Sessions(app, state)
+        app.extensions[EXTENSION] = state
         self._apps.add(app)
         app.url_value_preprocessors[None].insert(0, first_check_for(app, state))
         app.error_handler_spec[None][None].setdefault(AccessDenied, denial.respond)
@@ -159,12 +164,34 @@ class AssetACL:
         _require_a_way_to_load(resource, may_have_session)
         resources.add(resource)
 
+    def unprotected(self, *classes: type) -> None:
+        """Tell `flask acl models --strict` that these classes are left undeclared on purpose."""
+        for cls in classes:
+            if not isinstance(cls, type):
+                raise TypeError(f"unprotected takes mapped classes, not {brief(cls)}.")
+        self._declarations.resources.unprotected.update(classes)
+
+    def acting_as(self, who: Identity | UserId | System) -> AbstractContextManager[None]:
+        """Open a block in which protected rows are read and written as this person, or `SYSTEM`.
+
+        It flushes on entry and on exit, so that each change is judged for who made it.
+        """
+        state, who = self._state(), unproxied(who)
+        if not isinstance(who, Identity | System | UserId) or isinstance(who, bool):
+            raise TypeError(
+                f"acting_as takes an identity, a user id or SYSTEM, not {brief(who)}. "
+                "For a guest, pass acl.identity()."
+            )
+        actor = who if isinstance(who, Identity | System) else user_key(who)
+        return nullcontext() if state.session is None else state.sessions.acting_as(actor)
+
     def get_or_404(self, cls: type[T], key: object) -> T:
         """Return a declared object, loading it only if this request's guards have not."""
         rows = request_cache().rows if has_request_context() else self._current().rows()
         resource = self._declarations.resources.of_class(cls)
         row = rows.load(resource, resource.name_from(key if isinstance(key, tuple) else [key]))
-        if not isinstance(row, cls):
+        sessions = self._state().sessions if self._apps else None
+        if not isinstance(row, cls) or (sessions and not sessions.may_read(row)):
             raise NotFound
         return row
 
@@ -193,8 +220,16 @@ class AssetACL:
     def edit(
         self, *, by: Identity | System, within: Any = None, on_behalf_of: UserId | None = None
     ) -> AbstractContextManager[Edit]:
-        """Open an edit of the app's store, which knows the app's loaders and resources."""
-        return self._state().edit(by, within, on_behalf_of)
+        """Open an edit of the app's store, which knows the app's loaders and resources.
+
+        With `session=` and a store on that database, it joins the session's transaction.
+        """
+        state = self._state()
+        if state.session is None:
+            return state.edit(by, within, on_behalf_of)
+        actor = actor_of(by, state.declarations, on_behalf_of)
+        joined: AbstractContextManager[Edit] = state.sessions.edit(actor, within)
+        return joined
 
     def forget(self, obj: object, *, by: Identity | System, within: Any = None) -> None:
         """Drop the rules of a deleted object, or of many, and a team's members and rules."""

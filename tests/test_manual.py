@@ -9,6 +9,8 @@ from tests.support.manual import PROJECT, run_page
 from tests.support.pages import visit
 
 PAGES = sorted(f"docs/{path.name}" for path in (PROJECT / "docs").glob("*.md"))
+# These do not go on from the quick start, and have tests of their own.
+FROM_NOTHING = ("docs/multi-tenant.md", "docs/protected-rows.md")
 
 
 def add(module, *rows):
@@ -34,8 +36,14 @@ def test_the_readme_app(module):
     assert links(client.get("/").text) == ["Log in"]
 
 
-# The multi-tenant page starts from nothing, and has a test file of its own.
-@pytest.mark.parametrize("page", [page for page in PAGES if page != "docs/multi-tenant.md"])
+def test_the_page_on_protected_rows(module):
+    run_page("docs/protected-rows.md", vars(module))
+    with module.app.app_context():
+        module.db.engine.dispose()
+    assert as_guest(module.app).post("/cards", json={}).status_code == 401
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if page not in FROM_NOTHING])
 def test_a_page_runs_as_shown_and_leaves_no_route_unguarded(follow, page):
     result = follow(page).app.test_cli_runner().invoke(args=["acl", "routes", "--strict"])
     assert result.exit_code == 0, result.output

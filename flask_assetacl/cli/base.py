@@ -12,6 +12,7 @@ from flask.cli import AppGroup
 from werkzeug.exceptions import ServiceUnavailable
 
 from ..core.model.errors import PolicyError, UsageError
+from ..core.model.trust import trusted
 from ..web.state import AppState, get_app, state_of
 
 _HANDLED_BY_CLICK = (click.ClickException, click.Abort, click.exceptions.Exit, BrokenPipeError)
@@ -24,7 +25,8 @@ class Failure(click.ClickException):
 class _Commands(AppGroup):
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            return super().invoke(ctx)
+            with trusted():
+                return super().invoke(ctx)
         except (PolicyError, UsageError, ModuleNotFoundError, ServiceUnavailable) as error:
             raise Failure(str(error)) from error
         except _HANDLED_BY_CLICK:

@@ -114,10 +114,11 @@ def compiled_by(statement: Any, make_compiler: Callable[..., Any], key: Any) -> 
 
 def is_orm(statement: Any) -> bool:
     """Say whether a statement names a mapped class anywhere."""
+    parts: Iterable[Any] = visitors.iterate(statement)
     return any(
         each._propagate_attrs.get("compile_state_plugin") == "orm"
         or "parentmapper" in each._annotations
-        for each in visitors.iterate(statement)
+        for each in parts
     )
 
 

@@ -101,7 +101,8 @@ class RequestCache:
 
     def identity_from(self, loader: UserLoader) -> Identity:
         try:
-            identity = self._ask(loader)
+            with self.state.logging_in():
+                identity = self._ask(loader)
         except Exception as error:
             if not is_detached_error(error) or self._last_loaded is None:
                 raise
@@ -192,7 +193,8 @@ def request_identity() -> Identity:
             "Or say who is asking with @acl.current_user_loader."
         ) from None
     if user is not cache.user:
-        cache.follow(user)
+        with cache.state.logging_in():
+            cache.follow(user)
     return cache.identity(cache.user_id)
 
 

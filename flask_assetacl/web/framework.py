@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager
 from typing import Any
 
 from flask import Flask, g
@@ -52,6 +53,20 @@ def converters_of(rule: Rule) -> Mapping[str, BaseConverter]:
 def has_own_converter(rule: Rule) -> bool:
     """Say whether matching the rule runs code of the app's, which may load a row."""
     return not {*map(type, converters_of(rule).values())} <= {*DEFAULT_CONVERTERS.values()}
+
+
+def wrap_login_loaders(app: Flask, around: Callable[[], AbstractContextManager[None]]) -> bool:
+    """Run whichever loaders Flask-Login asks inside a block. Say whether the app has it yet."""
+    manager = getattr(app, "login_manager", None)
+    if manager is not None and "_load_user" not in vars(manager):
+        load = manager._load_user
+
+        def load_user() -> Any:
+            with around():
+                return load()
+
+        manager._load_user = load_user
+    return manager is not None
 
 
 def loaded_login_user() -> Any:

@@ -34,6 +34,7 @@ def first_check_for(
         nonlocal is_prepared
         if not is_prepared:
             # Only now are the app's other extensions sure to be set up.
+            state.require_session_to_protect(app)
             watch_basic_auth()
             keep_denials_from_apis(app)
             keep_caches_from_the_refused(app, _guards_below)

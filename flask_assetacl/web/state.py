@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Iterable
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -24,6 +24,9 @@ from ..core.model.names import UserId
 from .framework import blueprint_names, getter_of, has_own_converter
 
 EXTENSION = "assetacl"
+PROTECT_ROWS = "ASSETACL_PROTECT_ROWS"
+
+_NO_BLOCK = nullcontext()
 
 get_app = getter_of(current_app)
 
@@ -89,6 +92,17 @@ class AppState:
     # Runs a list filter, which this floor cannot import.
     has_allowed_row: Callable[[type, str, Identity], bool]
     routes: dict[str, Any] = field(default_factory=dict)
+    # The `Sessions` of sql.protection, which stands on a higher floor.
+    sessions: Any = None
+
+    def logging_in(self) -> AbstractContextManager[None]:
+        """Open a block for the app's login loaders, which protected rows do not limit."""
+        is_protected = self.sessions is not None and self.sessions.is_protected
+        return self.sessions.logging_in() if is_protected else _NO_BLOCK
+
+    def require_session_to_protect(self, app: Flask) -> None:
+        if app.config.get(PROTECT_ROWS) and self.session is None:
+            raise UsageError(f"{PROTECT_ROWS} needs AssetACL(app, policy, session=db.session).")
 
     @property
     def session(self) -> Any:

@@ -32,6 +32,8 @@ class Resources:
         self.container_prefixes: tuple[str, ...] = ()
         self.with_members: list[Resource] = []
         self.has_loaders = False
+        # The mapped classes that the app leaves open on purpose.
+        self.unprotected: set[type] = set()
         self._read_actions: dict[Resource, str | None] = {}
 
     def add(self, resource: Resource) -> None:

@@ -15,7 +15,8 @@ from .column_types import layers_of, stored_form
 
 MYSQL = ("mysql", "mariadb")
 # Marks our own reads, which protected rows must not filter, and which flush nothing.
-OUR_READ = {"assetacl_unfiltered": True, "autoflush": False}
+UNFILTERED = "assetacl_unfiltered"
+OUR_READ = {UNFILTERED: True, "autoflush": False}
 # How these say that a column's character set lacks a character.
 _CHARACTER_SET_ERRORS = (1267, 1270, 1271, 1366, 3854, 3988)
 

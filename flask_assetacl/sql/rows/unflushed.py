@@ -49,6 +49,15 @@ def as_flushed(state: Any, keys: tuple[str, ...], attributes: tuple[str, ...]) -
     return view
 
 
+def is_default(state: Any, key: str, value: object) -> bool:
+    """Say whether a column would have had this value if it had been left alone."""
+    column = state.mapper.column_attrs[key].columns[0]
+    with suppress(_UnknownDefault):
+        default = _View(state, {})._default(key, column, column.default or column.server_default)
+        return bool(value == default or (default is None and value is False))
+    return False
+
+
 def with_values(state: Any, values: dict[str, object]) -> object:
     """Return a view of an object that keeps these values."""
     view = _View(state, {})

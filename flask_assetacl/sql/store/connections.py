@@ -238,6 +238,13 @@ def require_transaction(connection: sa.Connection) -> None:
         raise UsageError("An edit needs a transaction, and this connection is in autocommit mode.")
 
 
+def is_autocommit(connection: sa.Connection) -> bool:
+    """Say, before a write, whether it would commit by itself."""
+    driver, is_sqlite = driver_of(connection), connection.dialect.name == "sqlite"
+    begins_none = is_sqlite and driver.isolation_level is None and not driver.in_transaction
+    return begins_none or _is_autocommit(connection)
+
+
 def _is_autocommit(connection: sa.Connection) -> bool:
     driver = driver_of(connection)
     return getattr(driver, "get_autocommit", lambda: getattr(driver, "autocommit", False))() is True

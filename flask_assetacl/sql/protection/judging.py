@@ -1,0 +1,356 @@
+"""What each change takes, on the rights that its maker had before it."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+from sqlalchemy.orm import InstanceState
+
+from ...core.checking import decision, explanation
+from ...core.checking.checker import Checker
+from ...core.checking.clauses import user_in
+from ...core.checking.locations import ExactName, Location
+from ...core.checking.lookup import Selection
+from ...core.checking.principal import Principal
+from ...core.checking.rows import Rows
+from ...core.delegation.rehearsing import gain_by_joining
+from ...core.model import dates
+from ...core.model.errors import AccessDenied
+from ...core.model.names import ADMIN
+from ...core.model.records import BARE
+from ...core.model.verdict import Decision
+from ..rows.unflushed import is_default
+from .actors import Key
+from .changes import Change, Changes
+from .links import Tie, changed_ties
+from .schema import Link, names_of
+from .snapshots import Frozen, read, spelling, values_of
+
+
+class Verdict:
+    """Raises `AccessDenied` for the first change that is not allowed.
+
+    `created` names the rows that this person has created earlier in the transaction, and `ends`
+    the many-to-many relationships that the app itself changed, each with the name of its row.
+    """
+
+    def __init__(
+        self, changes: Changes, created: Collection[str] = (), ends: Collection[object] = ()
+    ) -> None:
+        assert changes.checker is not None
+        schema, resources = changes.schema, changes.schema.resources
+        self.changes = changes
+        self.new = {c.name: c for c in changes.new.values() if c.after and c.kind.resource}
+        self._created, self._ends = created, ends
+        self._later = Frozen(schema, changes.session)
+        for name, change in self.new.items():
+            self._later.keep(name, change.after)
+        for change in (*self.new.values(), *changes.existing.values()):
+            if (resource := change.kind.resource) and change.after:
+                changes.frozen.expect(parent := resource.parent_of(change.after))
+                self._later.expect(parent)
+        changes.frozen.add_created({name: c.after for name, c in self.new.items()}, self._later)
+        self.rights = changes.checker.over(Rows(resources, changes.frozen))
+        self.who = self.rights.who
+        # The deleted rows that have passed, and the moves whose containers are yet to be looked at.
+        self._cleared: dict[str, Change] = {}
+        self._moves: list[tuple[Change, list[str]]] = []
+        self._ties: dict[object, list[Tie]] = defaultdict(list)
+
+    @cached_property
+    def outcome(self) -> Checker:
+        """The same person, among the rows as they are now."""
+        return self.rights.over(Rows(self.rights.resources, self._later))
+
+    def check(self) -> None:
+        existing = [each for each in self.changes.existing.values() if each.before is not None]
+        self.find_links()
+        self._check_deletes([each for each in existing if each.after is None])
+        for change in existing:
+            if change.after is not None:
+                if change.changed or change.assigned:
+                    self.check_update(change)
+                self._check_not_dangling(change)
+        for state, change in self.changes.new.items():
+            if change.after is not None and change.kind.resource is not None:
+                self.check_insert(change, state)
+        self._check_locks_left()
+        self.check_links()
+
+    def find_links(self) -> None:
+        for tie in changed_ties(self.changes):
+            self._ties[tie.source].append(tie)
+            for name in tie.carriers:
+                self.changes.frozen.expect(name)
+
+    def check_insert(self, change: Change, state: InstanceState[Any]) -> None:
+        kind, resource, row = change.kind, change.kind.resource, change.after
+        assert resource is not None
+        as_link = self._link_columns(change)
+        if as_link is None:
+            self.require_parent(change, resource.create, f"create a {kind.title}")
+        place = self.rights.locate(row)
+        # Whoever may create here may place it here.
+        fields = (field for field, _, _ in resource.parent_parts)
+        placed_by = next((f for f in fields if f is None or getattr(row, f) is not None), None)
+        for key in sorted(kind.columns - (as_link or set()) | kind.fields.keys()):
+            if key in kind.fields:
+                if key in change.assigned and not is_default(state, key, getattr(row, key)):
+                    self.require(kind.fields[key], place, f"set {kind.title}.{key}")
+            elif key != placed_by and self._names_another(change, key):
+                self.require(ADMIN, place, f"name someone else in {kind.title}.{key}")
+
+    def check_update(self, change: Change) -> None:
+        kind, resource, changed = change.kind, change.kind.resource, change.changed
+        if resource is None:
+            return
+        assert change.place is not None
+        as_link = self._link_columns(change)
+        if is_moved := resource.parent_of(change.before) != resource.parent_of(change.after):
+            if as_link is None:
+                self.check_move(change, resource.delete, resource.create)
+            elif resource.container:
+                self.note_move(change)
+        # An UPDATE that changes nothing is still a write.
+        for key in sorted(changed) or sorted(change.assigned)[:1]:
+            doing = f"set {kind.title}.{key}"
+            if key in kind.fields:
+                self.require(kind.fields[key], change.place, doing)
+            elif as_link is not None and key in as_link:
+                continue
+            elif key in kind.deciding and changed:
+                if not self._is_creator_of(change.name) or self._names_another(change, key):
+                    self.require(ADMIN, change.place, doing)
+            elif not (is_moved and key in kind.placing):
+                self.require(resource.update, change.place, doing, or_own=True)
+
+    def check_move(self, change: Change, to_delete: str, to_create: str) -> None:
+        resource, doing = change.kind.resource, f"move a {change.kind.title}"
+        assert resource is not None
+        assert change.place is not None
+        self.require(to_delete, change.place, doing, or_own=True)
+        if resource.parent_of(change.after) is not None:
+            self.require_parent(change, to_create, doing)
+        self.note_move(change)
+
+    def note_move(self, change: Change) -> None:
+        resource, model = change.kind.resource, self.who.index.model
+        assert resource is not None
+        assert change.place is not None
+        now = self.outcome.locate(change.after)
+        # A super user passes every check, even on containers that form a circle.
+        if now.anchor is None and resource.container and resource.parent_of(change.after):
+            raise AccessDenied(f"Denied: {now.problem}")
+        was = change.place.path(model) if now.anchor else [p.name for p in change.place.chain]
+        kept = {change.name, *now.path(model)}
+        self._moves.append((change, [name for name in was if name not in kept]))
+
+    def check_delete(self, change: Change) -> None:
+        if (resource := change.kind.resource) is not None:
+            assert change.place is not None
+            if self._link_columns(change) is None:
+                self.require(resource.delete, change.place, f"delete a {change.kind.title}", True)
+            elif any(name in self._cleared for tie in self._ties[change] for name in tie.carriers):
+                self.check_not_kept(change, resource.delete)
+
+    def check_cascade(self, change: Change) -> None:
+        if change.kind.resource is not None:
+            self.check_not_kept(change, change.kind.resource.delete)
+
+    def check_not_kept(self, change: Change, action: str) -> None:
+        """A row goes with its parent unless a deny or a `Forbid` says that it must not."""
+        place, who = change.place, self.who.unlimited
+        assert place is not None
+        held, or_own = place.gathered(who), bool(place.resource and place.resource.owner)
+        if place.decided(who, held, action, or_own)[0] in (decision.DENIED, decision.FORBIDDEN):
+            raise self._refusal(action, place, f"delete what holds a {change.kind.title}", or_own)
+
+    def check_links(self) -> None:
+        for ties in self._ties.values():
+            if any(self._has_lost_its_target(tie) for tie in ties):
+                continue
+            ruled = [tie for tie in ties if tie.link.actions]
+            chosen = [t for t in ties if (str(t.link.relationship), *t.carriers) in self._ends]
+            if ruled or not any(name in self._cleared for tie in ties for name in tie.carriers):
+                for tie in ruled or chosen or ties:
+                    self._check_tie(tie)
+        self._check_teams_joined()
+
+    def require(self, action: str, place: Location, doing: str, or_own: bool = False) -> None:
+        or_own = or_own and bool(place.resource and place.resource.owner)
+        if place.outcome(self.who, action, or_own)[0] <= 0:
+            raise self._refusal(action, place, doing, or_own)
+
+    def require_parent(self, change: Change, action: str, doing: str) -> None:
+        """Not the row itself, whose columns may give its maker every right on it."""
+        assert change.kind.resource is not None
+        parent = change.kind.resource.parent_of(change.after)
+        if parent is not None:
+            self.require(action, self.rights.locate(ExactName(parent)), doing)
+        # New rows can form a circle, and a row that is no container cannot hold any.
+        place = self.rights.locate(change.after)
+        if place.anchor is None and not self.who.is_super_user:
+            raise AccessDenied(f"Denied: To {doing}, it needs a place. {place.problem}")
+
+    def _check_deletes(self, gone: list[Change]) -> None:
+        """Start from the rows that nothing else takes along, so that no circle excuses itself."""
+        cascades, by_key = self.changes.cascades, {change.key: change for change in gone}
+        carried, done = set[Key]().union(*cascades.values()), set[Key]()
+        for first in sorted(gone, key=lambda each: (each.key in carried, each in self._ties)):
+            if first.key not in done:
+                self.check_delete(first)
+                done.add(first.key)
+                pending = [first.key] if first.kind.resource else []
+                while pending:
+                    if (change := by_key.get(key := pending.pop())) is not None:
+                        if change is not first:
+                            self.check_cascade(change)
+                        self._cleared[change.name or str(key)] = change
+                    pending += (below := cascades.get(key, set()) - done)
+                    done |= below
+
+    def _check_not_dangling(self, change: Change) -> None:
+        resource, place = change.kind.resource, change.place
+        is_left = resource and place and resource.parent_of(change.after) in self._cleared
+        if is_left and place and not place.is_viewable(self.who):
+            raise AccessDenied(
+                f"Denied: This would leave a {change.kind.title}, which this person may not read, "
+                "in a row that is gone. Let the relationship or the foreign key cascade the delete."
+            )
+
+    def _check_locks_left(self) -> None:
+        names = {name for _, left in self._moves for name in left}
+        if not names or self.who.is_super_user:
+            return
+        index, records = self.rights.source._read(Selection("asset", names))
+        locked, now = set[str](), dates.now()
+        open_to_all = {None, *Principal.of_group(index, index.root_group).levels}
+        for name in names:
+            stored = index.model.assets.get(name, BARE)
+            if stored.level not in open_to_all or not all(stored.rules.values()):
+                locked.add(name)
+        for record in (each.at(now) for each in records.values()):
+            for name in record.rules.keys() & names:
+                locked.update(name for _, rule in record.rules_on(name) if not rule.allowed)
+        for change, left in self._moves:
+            rows = {place.name: place for place in change.place.chain} if change.place else {}
+            for name in left:
+                place = rows.get(name) or self.rights.locate(ExactName(name))
+                if name in locked or self._locks(place, open_to_all):
+                    self.require(ADMIN, place, f"take a {change.kind.title} out of what closes it")
+
+    def _locks(self, place: Location, open_to_all: Collection[int | None]) -> bool:
+        if (resource := place.resource) is None or place.row is None:
+            return False
+        if resource.level is not None:
+            level = resource.level.level_of(place.row)
+            if level is None or (self.who.index.level_id(level) or -1) not in open_to_all:
+                return True
+        clauses = filter(None, (resource.private, *resource.forbids))
+        return any(clause.applies(place, self.who) for clause in clauses)
+
+    def _check_tie(self, tie: Tie) -> None:
+        link, (names_me, names_another) = tie.link, tie.names(self.who.user_id)
+        if tie.is_removed and names_me and not names_another and self.who.scope is None:
+            return
+        is_far = isinstance(tie.source, Change) and link in tie.source.kind.far_ends
+        if not (tie.carriers or is_far or tie.is_before or self.who.is_super_user):
+            raise AccessDenied(f"Denied: A new link of {link.title} leads to no row.")
+        is_the_creators = not names_another if link.clauses else not link.actions
+        for name in tie.carriers:
+            if tie.is_before and name in self._cleared:
+                continue
+            if (is_the_creators and self._is_creator_of(name)) or (is_far and name in self.new):
+                continue
+            place = self.rights.locate(ExactName(name))
+            for action in link.actions or [link.resource.update]:
+                self.require(action, place, f"change {link.title}", or_own=not link.actions)
+
+    def _has_lost_its_target(self, tie: Tie) -> bool:
+        """The links of a row go with it, at whichever end it stands."""
+        return tie.is_removed and bool(tie.onward) and spelling(tie.onward) in self._gone(tie.link)
+
+    def _gone(self, link: Link) -> set[tuple[str, ...]]:
+        if link not in self._gone_targets:
+            by = names_of(link.target, (column for column, _ in link.onward))
+            rows = (c.before for c in self._cleared.values() if c.kind.mapper.isa(link.target))
+            self._gone_targets[link] = {spelling(values_of(row, by)) for row in rows}
+        return self._gone_targets[link]
+
+    @cached_property
+    def _gone_targets(self) -> dict[Link, set[tuple[str, ...]]]:
+        return {}
+
+    def _check_teams_joined(self) -> None:
+        rows = (*self.new.values(), *self.changes.existing.values())
+        if self.rights.resources.with_members and (
+            any(c.kind.resource and c.kind.resource.members for c in rows)
+            or any(tie.link.resource.members for ties in self._ties.values() for tie in ties)
+        ):
+            user_id, answers = self.who.user_id or "", self.who.answers
+            was, now = (
+                each.rows.teams_of(user_id, answers) for each in (self.rights, self.outcome)
+            )
+            for team in sorted(now - was):
+                if not self._is_creator_of(team) and (gain := gain_by_joining(self.rights, team)):
+                    raise AccessDenied(f"Denied: Nobody widens their own access, and {gain}.")
+
+    def _link_columns(self, change: Change) -> set[str] | None:
+        """Name the columns for which a row is judged as a link, in place of its own actions.
+
+        None is for a row that has a life of its own: rights on a carrier that does not hold it
+        must not be enough to take it, to place it elsewhere, or to delete what it contains.
+        """
+        kind, resource = change.kind, change.kind.resource
+        assert resource is not None
+        ties = [t for t in self._ties.get(change, ()) if t.link.clauses and t.link in kind.links]
+        columns = {key for tie in ties for key in kind.named(tie.link.read)}
+        for row, is_before in ((change.before, True), (change.after, False)):
+            carriers = [name for t in ties if t.is_before == is_before for name in t.carriers]
+            if row is None or (parent := resource.parent_of(row)) in carriers:
+                continue
+            if not carriers and not is_before and change.before and parent is None:
+                continue
+            if not carriers or resource.container:
+                return None
+            if not (kind.placing <= columns or parent in {*self._paths(carriers)}):
+                return None
+        return columns
+
+    def _paths(self, names: Iterable[str]) -> Iterator[str]:
+        for name in names:
+            yield from self.rights.locate(ExactName(name)).path(self.who.index.model)
+
+    def _is_creator_of(self, name: str) -> bool:
+        return name in self.new or name in self._created
+
+    def _names_another(self, change: Change, key: str) -> bool:
+        kind, row = change.kind, change.after
+        if key in kind.naming and getattr(row, key) is not None:
+            user = kind.naming[key]
+            return user is None or user_in(row, user) not in (None, self.who.user_id)
+        # A many-to-one that a rule follows names whoever its row does.
+        return any(self._leads_to_another(change, link) for link in kind.upward.get(key, ()))
+
+    def _leads_to_another(self, change: Change, link: Link) -> bool:
+        values = values_of(change.after, names_of(change.kind.mapper, link.local))
+        if None in values:
+            return False
+        by, session = names_of(link.target, link.remote), self.changes.session
+        found = read(session, link.target, link.attributes, by, [values])
+        ties = (Tie(link, (), False, False, change, related=each) for each in found)
+        return not found or any(tie.names(self.who.user_id)[1] for tie in ties)
+
+    def _refusal(self, action: str, place: Location, doing: str, or_own: bool) -> AccessDenied:
+        """The reason goes to the log, and so says nothing of a row that is hidden."""
+        need = f"To {doing} takes {action!r}"
+        resource = place.resource
+        if resource and place.name not in self.new and not place.is_viewable(self.who):
+            where = f"a {resource.cls.__name__} that is missing or that this person may not read"
+            return AccessDenied(Decision(False, f"Denied: {need} on {where}.", action))
+        found = explanation.explain(self.who, place, action, or_own)
+        return AccessDenied(replace(found, allowed=False, reason=f"{need}. {found.reason}"))
