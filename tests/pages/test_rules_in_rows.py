@@ -130,6 +130,26 @@ def test_members_from_the_apps_rows_are_listed_and_their_teams_rows_reported(s):
     assert "org.member Allowed: through the seats of Acme" in report
 
 
+def test_protected_rows_hide_nothing_from_the_apps_callbacks(s):
+    assert not s.can(2, "view", "team.1")
+    page = s.share(2, "folder.1").press("Share", {"who": "Design", "role": "view"})
+    assert "Design team given here" in page.text
+    s.allow("user:4", "view", "folder.2")
+    assert "You have left Artwork." in s.share(4, "folder.2").press("Leave").confirm().text
+
+
+def test_the_pages_work_on_every_database(engine):
+    s = Studio(engine.url.render_as_string(hide_password=False))
+    try:
+        s.add(Folder(id=3, title="Hers", parent_id=2, owner_id=3))
+        page = s.share(2, "folder.1").press("Share", {"who": "Mina", "role": "edit"})
+        assert "Full control on Hers" in page.press("Remove").text
+        assert "Mina on Hers" in s.visit(9, "/access/why", user="Mina", asset="hers").text
+        assert s.share(2, f"folder.{2**40}").status == 404
+    finally:
+        s.close()
+
+
 def test_a_sites_holders_include_teams():
     w = Workspace()
     with w.edit() as tx:

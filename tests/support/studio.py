@@ -70,10 +70,11 @@ class Doc(Base):
 class Studio:
     """Ada runs Acme, where Oscar owns Launch > Artwork > Poster and Mina is in Design.
 
-    Without `rules`, it is written as for release 1.1: `load=`, `allow=`, and no session.
+    Without `rules`, it is written as for release 1.1: `load=`, `allow=`, no session, no protection.
     """
 
     def __init__(self, url, *, rules=True, **config):
+        config["ASSETACL_PROTECT_ROWS"] = rules
         self.app = app = make_app(acl=_Later(), SQLALCHEMY_DATABASE_URI=url, **config)
         self.db = db = SQLAlchemy(app, metadata=Base.metadata)
         self.acl = app.acl = acl = AssetACL(
