@@ -50,7 +50,8 @@ def counting(engine):
 
 def measure(engine, size):
     Base.metadata.create_all(engine)
-    store, acl = empty_store(engine), create_app(engine).acl
+    store, app = empty_store(engine), create_app(engine)
+    acl = app.acl
     docs, team = [Doc(id=id, owner_id=0) for id in range(size)], Team(id=1)
 
     def timed(work):
