@@ -36,7 +36,7 @@ def _sql_store() -> SQLStore:
 def doctor(repair: bool, forget: bool) -> None:
     """Check the store's tables, and list rules whose row is gone. Exits with 1 on a find."""
     store = _sql_store()
-    from ..sql.store import doctor
+    from ..sql.maintenance import doctor
 
     findings = doctor.examine(store)
     if repair and any(finding.repair for finding in findings):
@@ -66,7 +66,7 @@ def doctor(repair: bool, forget: bool) -> None:
 
 
 def _rows_gone(store: SQLStore) -> list[str]:
-    from ..sql.rows.gone import stored_without_a_row
+    from ..sql.maintenance.gone_rows import stored_without_a_row
 
     return stored_without_a_row(checker_of(app_state().identity(None)), store._database().engine)
 
@@ -100,7 +100,7 @@ def _moment(text: str) -> datetime:
 def prune(before: datetime, dry_run: bool) -> None:
     """Remove the log's lines from before DATE, and entries that had ended by then."""
     store = _sql_store()
-    from ..sql.store import pruning
+    from ..sql.maintenance import pruning
 
     pruned = pruning.prune(store, before, dry_run=dry_run)
     click.echo(f"Ended entries: {pruned.ended_entries:,}. Lines of the log: {pruned.lines:,}.")

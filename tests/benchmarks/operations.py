@@ -9,7 +9,7 @@ import sqlalchemy as sa
 
 from flask_assetacl import SYSTEM, Policy
 from flask_assetacl.sql import SQLStore, StoreBusy
-from flask_assetacl.sql.store import doctor, pruning
+from flask_assetacl.sql.maintenance import doctor, pruning
 from tests.support.databases import Databases, available_kinds, sql_store
 
 from .documents import VIEW, Base, Doc, Team, create_app

@@ -25,7 +25,7 @@ from .tables import MYSQL
 _HELD = "assetacl_held"
 _CHOSEN = "assetacl_chosen"
 # Not event.contains, which goes by id() and can take a new object for one that is gone.
-_followed: WeakSet[scoped_session[Any]] = WeakSet()
+_listened_to: WeakSet[scoped_session[Any]] = WeakSet()
 _START = r"(?:^|;|\*/)\s*"
 _SETS_THE_PATH = re.compile(
     rf"{_START}(?:RE)?SET\s+(?:LOCAL\s+|SESSION\s+)?\"?(?:search_path|schema)\b"
@@ -49,7 +49,7 @@ class Borrowed(NamedTuple):
 
 
 @dataclass(eq=False, slots=True)
-class _Transaction:
+class _Followed:
     connection: sa.Connection
     transaction: sa.RootTransaction | None
     began_at: float
@@ -109,8 +109,8 @@ class Sessions:
     def __init__(self, database: object) -> None:
         sessions = getattr(database, "__dict__", {}).get("session")
         self._sessions = sessions if isinstance(sessions, scoped_session) else None
-        if self._sessions is not None and self._sessions not in _followed:
-            _followed.add(self._sessions)
+        if self._sessions is not None and self._sessions not in _listened_to:
+            _listened_to.add(self._sessions)
             # First, so as to see what the app's own listeners run.
             event.listen(sessions, "after_begin", _began, insert=True)
 
@@ -160,16 +160,16 @@ class Sessions:
         session: Session = self._sessions()
         return session
 
-    def _held(self, engine: sa.Engine) -> _Transaction | None:
+    def _held(self, engine: sa.Engine) -> _Followed | None:
         if (session := self._session()) is None:
             return None
-        held: _Transaction | None = session.info.get(_HELD, {}).get(engine)
+        held: _Followed | None = session.info.get(_HELD, {}).get(engine)
         if held is None or held.transaction is None or not held.transaction.is_active:
             return None
         is_ours = held.thread == threading.get_ident() and session.get_bind() is engine
         return held if is_ours and not held.connection.invalidated else None
 
-    def _usable(self, engine: sa.Engine, schema: str | None) -> _Transaction | None:
+    def _usable(self, engine: sa.Engine, schema: str | None) -> _Followed | None:
         if (held := self._held(engine)) is None or not held.is_usable:
             return None
         if schema is None:
@@ -189,7 +189,7 @@ def _began(session: Session, transaction: SessionTransaction, connection: sa.Con
     if transaction.parent is not None:
         return
     began = connection.get_transaction(), monotonic(), threading.get_ident(), _occasion()
-    held = _Transaction(connection, *began, session.info)
+    held = _Followed(connection, *began, session.info)
     session.info.setdefault(_HELD, {})[connection.engine] = held
     if connection.dialect.name != "sqlite":
         event.listen(connection, "before_cursor_execute", held.watch)

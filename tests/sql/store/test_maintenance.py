@@ -13,7 +13,8 @@ from sqlalchemy.orm import with_loader_criteria
 from flask_assetacl import SYSTEM, MemoryStore, PolicyError, UsageError
 from flask_assetacl.core.model.records import Team
 from flask_assetacl.sql import SQLStore
-from flask_assetacl.sql.store import pruning, schema, tables
+from flask_assetacl.sql.maintenance import pruning
+from flask_assetacl.sql.store import schema, tables
 from tests.release.test_stored_formats import LOG_LINES, restore
 from tests.sql.store.test_held_records import ASSETS, USERS, drawn
 from tests.support import effort

@@ -14,7 +14,8 @@ import sqlalchemy as sa
 
 from flask_assetacl import SYSTEM, PolicyError, UsageError
 from flask_assetacl.sql import SQLStore
-from flask_assetacl.sql.store import doctor, tables
+from flask_assetacl.sql.maintenance import doctor
+from flask_assetacl.sql.store import tables
 from tests.sql.store.test_held_records import drawn
 from tests.support import effort
 from tests.support.apps import make_app

@@ -15,10 +15,10 @@ from ...core.model import dates
 from ...core.model.errors import PolicyError
 from ...core.model.names import ROOT
 from ...core.model.records import NOBODY, Subject, Team, User
-from . import encoding, log, queries, schema, writing
-from .encoding import COVERED_RULE, TEAM_RULE, Grant, from_json, subject_in_log, to_json
-from .store import SQLStore
-from .tables import FIRST_VERSION, behalf, changes, ends, grants, state
+from ..store import encoding, log, queries, schema, writing
+from ..store.encoding import COVERED_RULE, TEAM_RULE, Grant, from_json, subject_in_log, to_json
+from ..store.store import SQLStore
+from ..store.tables import FIRST_VERSION, behalf, changes, ends, grants, state
 
 # The kind of the line that a repair logs. A worker that reads it drops the records that it holds.
 REPAIR = "repair"

@@ -12,7 +12,7 @@ from ...core.checking.checker import Checker
 from ...core.checking.lookup import EVERYONE
 from ...core.checking.resources import Resource
 from ...core.model.records import Team
-from .adapter import mapper_of, session_of
+from ..rows.adapter import mapper_of, session_of
 
 
 def stored_without_a_row(checker: Checker, engine: sa.Engine) -> list[str]:

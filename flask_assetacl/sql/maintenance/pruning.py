@@ -16,9 +16,9 @@ from ...core.editing.edit import Edit
 from ...core.editing.store import actor_of
 from ...core.model import dates
 from ...core.model.records import Subject, subject_order
-from . import encoding, queries, reading, schema
-from .store import SQLStore
-from .tables import FIRST_VERSION, behalf, changes, ends, entries
+from ..store import encoding, queries, reading, schema
+from ..store.store import SQLStore
+from ..store.tables import FIRST_VERSION, behalf, changes, ends, entries
 
 # Each batch takes the lock by itself, so that other edits get their turn.
 _LINES_AT_ONCE = 5_000

@@ -1,0 +1,1 @@
+"""What `flask acl doctor` and `flask acl prune` do."""
