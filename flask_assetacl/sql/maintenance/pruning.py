@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection
 from datetime import UTC, datetime
 from functools import partial
+from time import sleep
 from typing import NamedTuple
 
 import sqlalchemy as sa
@@ -32,12 +33,15 @@ class Pruned(NamedTuple):
 
 def prune(store: SQLStore, before: datetime, *, dry_run: bool) -> Pruned:
     database, system = store._database(), actor_of(SYSTEM)
+    # SQLite has no queue: a writer that waits tries again every tenth of a second.
+    pause = 0.11 if database.engine.name == "sqlite" else 0
     moment = min(before, dates.now())
     cut = database.run(partial(_first_line_since, before), None)
     # First, since this also refuses tables that are being restored.
     anew = store._run(system, partial(_remember, cut), rehearse=dry_run).differences
     removed: list[int] = []
     for subjects in reading.batches(database.run(partial(_with_ended_entries, moment), None)):
+        sleep(pause)
         store._run(system, partial(_drop_ended, subjects, moment, removed), rehearse=dry_run)
     if not (anew or sum(removed)):
         # The last line stays. It shows that the log and the policy are in step.
@@ -46,6 +50,7 @@ def prune(store: SQLStore, before: datetime, *, dry_run: bool) -> Pruned:
     lines = database.run(lambda connection: connection.execute(count).scalar_one(), None)
     is_done = dry_run or not lines
     while not is_done:
+        sleep(pause)
         with database.locked(store._wait()) as connection:
             is_done = _cut_oldest(connection, cut)
     return Pruned(sum(removed), lines, len(anew))

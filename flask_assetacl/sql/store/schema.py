@@ -98,7 +98,10 @@ def read_version(connection: sa.Connection) -> str:
 def require_known(stored: str | None) -> str:
     _refuse_newer(stored)
     if stored is None:
-        raise UsageError(f"The database has no flask-assetacl tables. {_CURE}")
+        raise UsageError(
+            f"The database has no flask-assetacl tables. {_CURE} But if a backup is being "
+            "restored, wait for that."
+        )
     return stored
 
 
