@@ -15,8 +15,10 @@ from ..core.model.errors import UsageError
 
 
 def has_listeners(engine: sa.Engine) -> bool:
-    """Say whether anything listens to the engine's connections and statements."""
-    return bool(engine._has_events)
+    """Say whether anything would hear of a plain SQL statement, or of its transaction."""
+    events = engine.dispatch
+    statements = events.before_cursor_execute or events.after_cursor_execute
+    return bool(statements or events.engine_connect or events.begin or events.rollback)
 
 
 def has_checkout_listeners(engine: sa.Engine) -> bool:

@@ -19,6 +19,24 @@ def test_listeners_are_noticed(new_engine, event):
     assert private_api.has_listeners(engine) == (event != "checkout")
 
 
+def test_a_listener_that_plain_sql_passes_by_is_not_counted(new_engine):
+    engine, heard = new_engine("sqlite"), []
+    sa.event.listen(engine, "before_execute", lambda *arguments: heard.append(arguments))
+    with engine.connect() as connection:
+        connection.exec_driver_sql("SELECT 1")
+    assert (heard, private_api.has_listeners(engine)) == ([], False)
+
+
+def test_a_class_of_engines_passes_its_listeners_on(new_engine):
+    engine, listening = new_engine("sqlite"), (sa.Engine, "before_cursor_execute", lambda *_: None)
+    sa.event.listen(*listening)
+    try:
+        assert private_api.has_listeners(engine.execution_options(logging_token="copy"))
+    finally:
+        sa.event.remove(*listening)
+    assert not private_api.has_listeners(engine)
+
+
 def test_a_sessions_begin_listeners_are_counted():
     make = sa.orm.sessionmaker()
     before = private_api.count_begin_listeners(make())
