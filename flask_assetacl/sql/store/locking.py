@@ -57,7 +57,7 @@ class StoreBusy(ServiceUnavailable, OperationalError):  # type: ignore[misc]
         return type(self), (self._reason,)
 
 
-def _busy(reason: str, orig: Any = None) -> StoreBusy:
+def busy(reason: str, orig: Any = None) -> StoreBusy:
     # Flask logs no error that has a status.
     logger.warning("%s", error := StoreBusy(reason, orig))
     return error
@@ -69,6 +69,9 @@ class Wait:
     def __init__(self, seconds: float) -> None:
         self._seconds, self._end = seconds, monotonic() + seconds
 
+    def anew(self) -> Wait:
+        return Wait(self._seconds)
+
     def is_over(self) -> bool:
         return monotonic() >= self._end
 
@@ -77,7 +80,7 @@ class Wait:
 
     def timed_out(self, orig: Any = None, hint: str = "") -> StoreBusy:
         reason = f"another transaction has held its lock for {self._seconds:g} s (lock_timeout)."
-        return _busy(reason + hint, orig)
+        return busy(reason + hint, orig)
 
     @contextmanager
     def explaining_errors(self) -> Iterator[None]:
@@ -94,14 +97,14 @@ class Wait:
                 raise self.timed_out(error.orig) from error
             if code in _STALE_VIEW:
                 reason = "the policy has changed since this transaction began."
-                raise _busy(reason, error.orig) from error
+                raise busy(reason, error.orig) from error
             if code in _DEADLOCK:
                 raise _deadlocked(error.orig) from error
             raise
 
 
 def _deadlocked(orig: Any) -> StoreBusy:
-    return _busy(
+    return busy(
         "two transactions waited for each other, one with its lock and one with a row. "
         "To prevent that, write and flush rows first, and edit last.",
         orig,
@@ -135,7 +138,7 @@ class Queue:
                     raise wait.timed_out()
                 is_stuck = monotonic() - self._moved_at > _PATIENCE
                 if not mine.wait(0.05) and is_stuck and private_api.has_waiters(pool):
-                    raise _busy("its lock is taken, and other requests need this connection.")
+                    raise busy("its lock is taken, and other requests need this connection.")
             self._moved_at = monotonic()
             yield
         finally:
@@ -144,10 +147,10 @@ class Queue:
                 first.set()
 
 
-def lock(connection: sa.Connection, wait: Wait) -> None:
+def lock(connection: sa.Connection, wait: Wait) -> object:
     """Take the lock until the transaction ends."""
     with gate(connection, wait):
-        _lock_row(connection, wait)
+        return _lock_row(connection, wait)
 
 
 @contextmanager
@@ -155,9 +158,11 @@ def gate(connection: sa.Connection, wait: Wait) -> Iterator[None]:
     """Keep other edits out during the block, and on PostgreSQL until the transaction ends."""
     if connection.dialect.name == "postgresql":
         before = wait.milliseconds()
-        connection.exec_driver_sql(f"{_limit(wait)}, pg_advisory_xact_lock({_POSTGRESQL_GATE})")
+        connection.exec_driver_sql(
+            f"{_limit(wait.milliseconds())}, pg_advisory_xact_lock({_POSTGRESQL_GATE})"
+        )
         if wait.milliseconds() < before - 100:
-            connection.exec_driver_sql(_limit(wait))
+            connection.exec_driver_sql(_limit(wait.milliseconds()))
     if connection.dialect.name not in MYSQL:
         yield
         return
@@ -171,8 +176,8 @@ def gate(connection: sa.Connection, wait: Wait) -> Iterator[None]:
             connection.exec_driver_sql(f"DO RELEASE_LOCK({_MYSQL_GATE})")
 
 
-def _limit(wait: Wait) -> str:
-    return f"SELECT set_config('lock_timeout', '{wait.milliseconds()}', true)"
+def _limit(setting: object) -> str:
+    return f"SELECT set_config('lock_timeout', '{setting}', true)"
 
 
 def _select_on_mysql(connection: sa.Connection, what: str, wait: Wait) -> Any:
@@ -197,11 +202,12 @@ def _lock_row(connection: sa.Connection, wait: Wait) -> Any:
 class Reservation(NamedTuple):
     """While it lasts no other edit runs, and `reader` sees all that is committed.
 
-    `claim` takes the lock for a write, given the token of the policy that the edit was judged on.
+    `claim` takes the lock for a write, where that is still to do. It returns the state's token,
+    since workers of older releases know no gate and may have written meanwhile.
     """
 
     reader: sa.Connection
-    claim: Callable[[str], object] = lambda token: None
+    claim: Callable[[], object] | None = None
 
 
 def reserve(
@@ -232,17 +238,12 @@ def reserve(
     reader, ending = connections.once_more_if_dropped(begin)
     stack.enter_context(ending)
 
-    def claim(token: str) -> None:
+    def claim() -> object:
         reader.exec_driver_sql("ROLLBACK")
         with wait.explaining_errors():
-            _require_unchanged(token, _lock_row(connection, Wait(_PATIENCE)))
+            return _lock_row(connection, wait.anew())
 
     return Reservation(reader, claim)
-
-
-def _require_unchanged(expected: str, found: str | None) -> None:
-    if found != expected:
-        raise _busy("a restore, or a worker of an older release, wrote during this edit.")
 
 
 def _reserve_sqlite(stack: ExitStack, connection: sa.Connection, wait: Wait) -> None:
@@ -281,11 +282,17 @@ def _reserve_postgresql(stack: ExitStack, connection: sa.Connection, wait: Wait)
         _gates[connection].add(connection.exec_driver_sql(hold).scalar_one())
     finally:
         savepoint.rollback()
-    query = f"SELECT token, pg_try_advisory_xact_lock({_POSTGRESQL_GATE}) {_ROW} SKIP LOCKED"
-    return Reservation(
-        connection,
-        lambda token: _require_unchanged(token, connection.exec_driver_sql(query).scalar()),
-    )
+
+    def claim() -> object:
+        at_once = f"SELECT token, pg_try_advisory_xact_lock({_POSTGRESQL_GATE}) {_ROW} SKIP LOCKED"
+        with wait.explaining_errors():
+            if (token := connection.exec_driver_sql(at_once).scalar()) is None:
+                usual = connection.exec_driver_sql("SHOW lock_timeout").scalar()
+                token = lock(connection, wait.anew())
+                connection.exec_driver_sql(_limit(usual))
+        return token
+
+    return Reservation(connection, claim)
 
 
 def _open_gates(connection: sa.Connection) -> None:

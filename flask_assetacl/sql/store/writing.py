@@ -17,11 +17,11 @@ from ...core.drafts.draft import Result, Transaction
 from ...core.editing.store import log_lines
 from ...core.model.names import is_storable
 from ...core.model.records import NOBODY, Subject, User, Users
-from . import encoding, log, reading, schema
+from . import encoding, log, queries, reading, schema
 from .cache import Snapshot, State
 from .connections import mark_editing
 from .encoding import Grant, changed_grants, subject_in_log
-from .locking import Reservation
+from .locking import Reservation, busy
 from .tables import FIRST_VERSION, Name, behalf, changes, ends, entries, grants, state
 
 # By its key, which MySQL's sql_safe_updates insists on.
@@ -40,6 +40,7 @@ class SQLTransaction(Transaction):
         self._connection, self._reserved = connection, reserved
         self._reader = connection if reserved is None else reserved.reader
         self._read_users: dict[Subject, User] = {}
+        self._selections: list[Selection] = []
         self.snapshot, self.last_level_id = reading.catch_up_locked(
             self._reader, base, checks_the_log=True
         )
@@ -51,6 +52,7 @@ class SQLTransaction(Transaction):
     def users(self, wanted: Selection) -> Users:
         users = reading.read_locked(self._reader, self.snapshot, wanted)
         self._read_users.update(users)
+        self._selections.append(wanted)
         return users
 
     def history(self, kinds: Collection[str], name: str | None = None) -> list[Change]:
@@ -61,13 +63,15 @@ class SQLTransaction(Transaction):
     def write(self, result: Result, actor: str | None, on_behalf_of: str | None) -> None:
         if self.snapshot.state.version == FIRST_VERSION:
             schema.require_first_version_holds(result, on_behalf_of)
-        lines = log_lines(result, actor, self.snapshot.state.revision, on_behalf_of)
-        revision = lines[-1].id
         # The app may catch an error from here and still commit its own work.
         with self._connection.begin_nested() if self._reserved else nullcontext():
-            if self._reserved:
-                self._reserved.claim(self.snapshot.state.token)
+            claim = self._reserved and self._reserved.claim
+            is_behind = claim and claim() != self.snapshot.state.token
             mark_editing(self._connection)
+            if is_behind:
+                self._pass_unrelated_edits()
+            lines = log_lines(result, actor, self.snapshot.state.revision, on_behalf_of)
+            revision = lines[-1].id
             changed = encoding.changed_entries(self.index.model, result.index.model, result.assets)
             put_entries(self._connection, list(changed), revision)
             self._write_grants(result)
@@ -79,6 +83,26 @@ class SQLTransaction(Transaction):
                 {"revision": revision, "token": self.token, "last_level_id": result.last_level_id},
             )
         self.written, self._result = lines, result
+
+    def _pass_unrelated_edits(self) -> None:
+        """Go on after an older release's edits, if they changed nothing that this one has read."""
+        earlier = self.snapshot
+        later, _ = reading.catch_up_locked(self._connection, earlier)
+        query = sa.select(changes.c.kind, changes.c.name, changes.c.subject)
+        since = queries.locking(query.where(changes.c.id > earlier.state.revision))
+        lines = self._connection.execute(since).all()
+        subjects = {subject_in_log(kind, subject) for kind, _, subject in lines}
+        changed = {"user": subjects, "asset": (names := {it.name for it in lines}), "team": names}
+        is_unrelated = (
+            later.index is earlier.index
+            and len(lines) == later.state.revision - earlier.state.revision
+            and None not in subjects
+            and subjects.isdisjoint(self._read_users)
+            and all(k in changed and changed[k].isdisjoint(asked) for k, asked in self._selections)
+        )
+        if not is_unrelated:
+            raise busy("a restore, or a worker of an older release, wrote during this edit.")
+        self.snapshot = later
 
     def outcome(self) -> Snapshot:
         """Return what the tables hold once this has committed, so that it need not be read."""

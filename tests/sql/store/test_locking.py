@@ -178,14 +178,47 @@ def test_a_failed_edit_leaves_no_lock_behind_pgbouncer(engine, store):
     assert enrolled(store, "next") == ["next"]
 
 
-@on_postgresql
-def test_a_joined_edit_is_refused_if_an_older_release_wrote_meanwhile(engine, store):
-    with Session(engine) as session, session.begin():
-        with pytest.raises(StoreBusy, match="older release"):  # noqa: PT012
-            with store.edit(by=SYSTEM, within=session) as tx, engine.begin() as older:
-                tx.add_member(7, "Editor")
-                older.execute(tables.state.update().values(token="another"))
-    assert not enrolled(store, 7)
+@on_servers
+@pytest.mark.parametrize(
+    ("meanwhile", "passes"),
+    [
+        (lambda tx: tx.add_member(8, "Editor"), True),
+        (lambda tx: tx.remove_member("admin", "Administrator"), False),
+        (lambda tx: tx.deny("user:7", "x", "content"), False),
+        (lambda tx: tx.deny("user:8", "x", "doomed"), False),
+        (lambda tx: tx.deny("Public", "core.edit", "users"), False),
+    ],
+    ids=["unrelated", "the actor", "the same user", "the same asset", "a group's rule"],
+)
+def test_a_joined_edit_passes_only_unrelated_edits_of_an_older_release(
+    engine, store, other, monkeypatch, meanwhile, passes
+):
+    with store.edit(by=SYSTEM) as tx:
+        tx.add_asset("doomed", "content")
+        tx.allow("user:admin", "core.admin", "content")
+    has_the_row = threading.Event()
+
+    def older_release():
+        with other.edit(by=SYSTEM) as tx:
+            has_the_row.set()
+            meanwhile(tx)
+            threading.Event().wait(0.1)
+
+    def lock_without_the_gate(connection, wait):
+        monkeypatch.undo()
+        connection.execute(tables.state.update().values(revision=tables.state.c.revision))
+
+    outcome = nullcontext() if passes else pytest.raises(StoreBusy, match="older release")
+    with ThreadPoolExecutor(1) as pool, Session(engine) as session, session.begin(), outcome:
+        with store.edit(by=store.identity("admin"), within=session) as tx:
+            tx.add_member(7, "Editor")
+            tx.remove_asset("doomed")
+            monkeypatch.setattr(locking, "lock", lock_without_the_gate)
+            older = pool.submit(older_release)
+            # On MySQL, it waits for the row until this edit hands it over.
+            has_the_row.wait(0.3)
+    older.result()
+    assert enrolled(SQLStore(engine), 7, 8) == [7, 8] * passes
 
 
 def test_the_apps_own_time_limit_stays(engine, store):
