@@ -21,8 +21,9 @@ from flask_assetacl.sql import SQLStore
 from . import analytics, articles, backend, forms, login, settings, users
 from .access import acl
 from .menus import BACK_END, MAIN
-from .models import SiteSettings, db
-from .workspace import api, directory, documents
+from .models import Category, SiteSettings, db
+from .workspace import api, directory, documents, orgs
+from .workspace.models import Doc, Folder, Org
 
 
 class IdConverter(IntegerConverter):
@@ -38,6 +39,7 @@ def create_app(data: Path = Path("instance")) -> Flask:
         SESSION_COOKIE_SAMESITE="Lax",
         TRUSTED_HOSTS=["localhost", "127.0.0.1"],
         ASSETACL_DENY_UNGUARDED=True,
+        ASSETACL_PROTECT_ROWS=True,
     )
     app.url_map.converters["int"] = IdConverter
     db.init_app(app)
@@ -47,13 +49,15 @@ def create_app(data: Path = Path("instance")) -> Flask:
     CSRFProtect(app).exempt(api.blueprint)
     app.before_request(forms.answer_a_second_click)
     login.manager.init_app(app)
-    acl.init_app(app, SQLStore(db))
+    acl.init_app(app, SQLStore(db), session=db.session)
 
-    for module in (login, articles, backend, users, settings, analytics, documents, api, directory):
+    cms = (login, articles, backend, users, settings, analytics)
+    for module in (*cms, documents, orgs, api, directory):
         app.register_blueprint(module.blueprint)
+    app.register_blueprint(documents.links)
     app.register_blueprint(
         admin.create_blueprint(
-            search_users=users.search, user_name=users.name, search_objects=backend.search
+            search_users=users.search, user_name=users.name, search_objects=find_by_title
         )
     )
 
@@ -63,6 +67,12 @@ def create_app(data: Path = Path("instance")) -> Flask:
     app.register_error_handler(HTTPException, show_error)
     app.register_error_handler(StaleDataError, lambda _: show_error(Conflict(forms.STALE)))
     return app
+
+
+def find_by_title(text: str) -> list[Any]:
+    kinds: list[Any] = [Category, Org, Folder, Doc]
+    matches = (documents.listed(cls, cls.title.icontains(text, autoescape=True)) for cls in kinds)
+    return [row for rows in matches for row in rows]
 
 
 def ignore_case_in_every_script(connection: Any, record: object) -> None:

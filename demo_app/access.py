@@ -1,8 +1,8 @@
-"""How the app's objects fit into the policy."""
+"""How the CMS's rows fit into the policy."""
 
-from flask_assetacl import AssetACL, require_permission
+from flask_assetacl import Allow, AssetACL, require_permission
 
-from .models import Article, Category, db
+from .models import Article, Category, Component, Goal, Page, Site, SiteSettings, Submission, User
 
 acl = AssetACL()
 
@@ -11,7 +11,9 @@ acl.resource(
     name="com_content.category.{id}",
     parent=["com_content.category.{parent_id}", "com_content"],
     container=True,
-    load=lambda id: db.session.get(Category, id),
+    # Everyone may read, so that view levels and drafts alone decide, as in Joomla.
+    read="content.read",
+    rules=[Allow("content.read", group="Public")],
 )
 acl.resource(
     Article,
@@ -20,7 +22,15 @@ acl.resource(
     owner="created_by",
     level="access",
     published="published",
-    load=lambda id: db.session.get(Article, id),
+    rules=[Allow("content.limit", user="created_by")],  # core.edit implies it too.
+    delete="core.edit",  # A move takes this too.
+    fields={
+        "access": "content.limit",
+        "published": "core.edit.state",
+        "featured": "core.edit.state",
+    },
 )
+# The guards of their routes look after these.
+acl.unprotected(Component, Goal, Page, Site, SiteSettings, Submission, User)
 
 require_back_end = require_permission("core.login.admin")

@@ -64,6 +64,6 @@ def settings(site_id: int) -> ResponseReturnValue:
     if not form.validate_on_submit():
         return form.page("site_settings.html", tracked=site)
     site.name = form.name.data
-    with acl.edit(by=SYSTEM, within=db.session) as tx:
+    with acl.edit(by=SYSTEM) as tx:
         tx.set_title(f"site.{site_id}", site.name)
     return saved("Saved the settings.", ".settings", site_id=site_id)

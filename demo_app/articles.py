@@ -15,10 +15,9 @@ from flask_assetacl import (
     require_permission,
     require_viewable,
 )
-from flask_assetacl.sql import viewable
 
 from .access import acl
-from .forms import Form, line, saved
+from .forms import Form, TitleForm, saved
 from .models import Article, Category, Component, db
 
 LEVELS = {1: "Everyone", 2: "Members", 3: "Staff"}
@@ -27,8 +26,8 @@ blueprint = Blueprint("articles", __name__)
 
 
 def readable_articles() -> Any:
-    """Filtered in SQL, so that pages come out full."""
-    return db.select(Article).where(viewable(Article)).order_by(Article.id.desc())
+    """The session filters it in SQL, so that pages come out full."""
+    return db.select(Article).order_by(Article.id.desc())
 
 
 def is_enabled(component: str) -> bool:
@@ -72,8 +71,7 @@ def read(id: int) -> str:
     return render_template("article.html", article=acl.get_or_404(Article, id))
 
 
-class ArticleForm(Form):
-    title = line("Title")
+class ArticleForm(TitleForm):
     category_id = SelectField("Category", coerce=int, name="category")
     access = SelectField("Who may read it", coerce=int)
     text = TextAreaField("Text", [DataRequired()], render_kw={"rows": 8})
@@ -85,8 +83,7 @@ class ArticleForm(Form):
         self.category_id.choices = {
             each.id: each.path if is_open(each) else f"{each.path} (hidden from guests)"
             for each in sorted(Category.in_order(), key=is_open, reverse=True)
-            if current_identity.can_view(each)
-            and (each.id == article.category_id or current_identity.can("core.create", each))
+            if each.id == article.category_id or current_identity.can("core.create", each)
         }
         self.access.choices = {
             id: label for id, label in LEVELS.items() if current_identity.has_view_level(id)
@@ -98,7 +95,7 @@ class ArticleForm(Form):
 
 
 @blueprint.route("/articles/new", methods=["GET", "POST"])
-@require_permission("core.create", "com_content")
+@require_permission("core.create", "com_content", or_below=True)
 def submit() -> ResponseReturnValue:
     article = Article(created_by=current_user.id)
     form = ArticleForm(article)

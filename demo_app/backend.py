@@ -5,25 +5,16 @@ from flask.typing import ResponseReturnValue
 from wtforms import SelectField, SelectMultipleField
 from wtforms.widgets import CheckboxInput
 
-from flask_assetacl import current_identity, require_permission
+from flask_assetacl import SYSTEM, require_permission
 from flask_assetacl.sql import allowed
 
 from .access import acl, require_back_end
-from .articles import readable_articles
-from .forms import Form, line, saved
+from .forms import Form, TitleForm, saved
 from .models import Article, Category, db
 
 blueprint = Blueprint("backend", __name__, url_prefix="/admin")
 require_back_end.protect(blueprint)
 require_permission("core.manage", "com_content").protect(blueprint)
-
-
-def search(text: str) -> list[Category]:
-    return [each for each in Category.in_order() if text.casefold() in each.title.casefold()]
-
-
-class TitleForm(Form):
-    title = line("Title")
 
 
 class CategoryForm(TitleForm):
@@ -41,9 +32,7 @@ def categories() -> ResponseReturnValue:
     form.parent.choices = {"": "Nothing"} | {id: each.path for id, each in existing.items()}
     if not form.validate_on_submit():
         return form.page("categories.html", categories=existing.values())
-    parent = existing.get(form.parent.data)
-    current_identity.check("core.create", parent or "com_content")
-    db.session.add(Category(title=form.title.data, parent=parent))
+    db.session.add(Category(title=form.title.data, parent=existing.get(form.parent.data)))
     return saved(f"Added {form.title.data}.", ".categories")
 
 
@@ -62,25 +51,23 @@ def rename_category(id: int) -> ResponseReturnValue:
 @require_permission("core.delete", "com_content.category.{id}")
 def delete_category(id: int) -> ResponseReturnValue:
     category = acl.get_or_404(Category, id)
-    for contents, column in (
-        ("articles", Article.category_id),
-        ("subcategories", Category.parent_id),
-    ):
-        if db.session.scalar(db.select(column).where(column == id).limit(1)):
-            flash(f"{category.title} still has {contents}.")
-            return redirect(url_for(".categories"), 303)
+    contents = {"articles": Article.category_id, "subcategories": Category.parent_id}
+    with acl.acting_as(SYSTEM):  # What is hidden from this person counts too.
+        for name, column in contents.items():
+            if db.session.scalar(db.select(column).where(column == id).limit(1)):
+                flash(f"{category.title} still has {name}.")
+                return redirect(url_for(".categories"), 303)
     form = Form(obj=category)
     if not form.validate_on_submit():
         return form.confirmation(category.path, url_for(".categories"), "Its permissions go too.")
-    acl.forget(category, by=current_identity, within=db.session)
     db.session.delete(category)
     return saved(f"Deleted {category.title}.", ".categories")
 
 
 @blueprint.route("/front-page", methods=["GET", "POST"])
 def front_page() -> ResponseReturnValue:
-    query = readable_articles().where(Article.published, allowed(Article, "core.edit.state"))
-    articles = db.session.scalars(query).all()
+    query = db.select(Article).where(Article.published, allowed(Article, "core.edit.state"))
+    articles = db.session.scalars(query.order_by(Article.id.desc())).all()
     featured = [article.id for article in articles if article.featured]
     # This form has no one row, so its version is the choice that it started from.
     form = FrontPageForm(featured=featured, version=str(featured))

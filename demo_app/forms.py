@@ -56,6 +56,10 @@ def line(label: str) -> StringField:
     return StringField(label, checks, filters=[lambda text: " ".join((text or "").split())])
 
 
+class TitleForm(Form):
+    title = line("Title")
+
+
 def answer_a_second_click() -> Response | None:
     """The insert waits for the first click's transaction, and is kept only if that one saves."""
     if "once" not in request.form:

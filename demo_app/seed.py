@@ -9,7 +9,7 @@ from .access import acl
 from .models import Article, Category, Component, Goal, Page, Site, SiteSettings, User, db
 from .upgrade import upgrade_tables
 from .workspace.models import Org
-from .workspace.seed import add_workspace
+from .workspace.seed import add_workspace, declare_roles
 
 PASSWORD = "demo"
 
@@ -66,6 +66,8 @@ CONTENT = ["root", "com_content", "com_content.*"]
 ACTIONS = {
     "core.admin": ("Full control", []),
     "core.manage": ("Manage", ["root", "com_*", "team.*"]),
+    "content.read": ("Read", ["com_content.*"]),
+    "content.limit": ("Choose who reads", ["com_content.article.*"]),
     "core.create": ("Create", CONTENT),
     "core.delete": ("Delete", CONTENT),
     "core.edit": ("Edit", CONTENT),
@@ -80,20 +82,23 @@ def seed() -> None:
     """Add what the database lacks, in one transaction. That of release 1.0 has no workspace."""
     upgrade_tables()
     acl.store.upgrade()
-    if db.session.get(SiteSettings, 1) is None:
-        acl.store.replace(default_policy(), by=SYSTEM, within=db.session)
-        with acl.edit(by=SYSTEM, within=db.session) as tx:
-            add_accounts(tx)
-            add_categories(tx)
-            add_back_end(tx)
-            add_sites(tx)
-        add_articles()
-    if db.session.get(Org, 1) is None:
-        with acl.edit(by=SYSTEM, within=db.session) as tx:
+    with acl.acting_as(SYSTEM):
+        if db.session.get(SiteSettings, 1) is None:
+            acl.store.replace(default_policy(), by=SYSTEM, within=db.session)
+            with acl.edit(by=SYSTEM) as tx:
+                add_accounts(tx)
+                add_categories(tx)
+                add_back_end(tx)
+                add_sites(tx)
+            add_articles()
+        with acl.edit(by=SYSTEM) as tx:
             for action, (title, on) in ACTIONS.items():
-                tx.declare_action(action, title=title, on=on)
-            add_workspace(tx, PASSWORD)
-    db.session.commit()
+                implies = ["content.limit"] if action == "core.edit" else []
+                tx.declare_action(action, title=title, on=on, implies=implies)
+            declare_roles(tx)
+            if db.session.get(Org, 1) is None:
+                add_workspace(tx, PASSWORD)
+        db.session.commit()
 
 
 def add_accounts(tx: Edit) -> None:

@@ -7,7 +7,7 @@ from werkzeug.security import generate_password_hash
 from wtforms import Field, PasswordField, SelectField, ValidationError
 from wtforms.validators import InputRequired
 
-from flask_assetacl import AccessDenied, PolicyError, current_identity, require_permission
+from flask_assetacl import SYSTEM, AccessDenied, PolicyError, current_identity, require_permission
 
 from .access import acl, require_back_end
 from .forms import Form, line, saved
@@ -63,7 +63,7 @@ def accounts() -> ResponseReturnValue:
     db.session.flush()
     try:
         # The edit refuses a group that outranks this person, and then the account is not made.
-        with acl.edit(by=current_identity, within=db.session) as tx:
+        with acl.edit(by=current_identity) as tx:
             tx.add_member(user.id, form.group.data)
     except PolicyError:
         abort(400, "That group no longer exists.")
@@ -93,7 +93,8 @@ def delete(id: int) -> ResponseReturnValue:
         return form.confirmation(
             user.name, url_for(".account", id=id), "All their access goes too."
         )
-    with acl.edit(by=current_identity, within=db.session) as tx:
+    with acl.edit(by=current_identity) as tx:
         tx.forget_user(id)
-    db.session.delete(user)
+    with acl.acting_as(SYSTEM):  # Their memberships go too, in organisations that are not ours.
+        db.session.delete(user)
     return saved(f"Deleted {user.name}.", ".accounts")

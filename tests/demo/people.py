@@ -1,10 +1,14 @@
 """Using the demo as one of its sample accounts."""
 
+from contextlib import contextmanager
+
 import sqlalchemy as sa
 
+from demo_app.access import acl
 from demo_app.models import Base, db
 from demo_app.seed import ACCOUNTS
 from demo_app.workspace.seed import MEMBERS
+from flask_assetacl import SYSTEM
 from tests.support.apps import client_for
 from tests.support.pages import visit
 
@@ -22,8 +26,16 @@ def forge(app, name, url, form):
     return page.client.post(url, data={**form, "csrf_token": token})
 
 
-def stored(app):
+@contextmanager
+def editing(app):
     with app.app_context():
+        with acl.edit(by=SYSTEM) as tx:
+            yield tx
+        db.session.commit()
+
+
+def stored(app):
+    with app.app_context(), db.engine.connect() as connection:
         tables = (table for table in Base.metadata.sorted_tables if table.name != "submission")
-        rows = [db.session.execute(table.select()).all() for table in tables]
-        return rows, db.session.scalar(sa.text("SELECT token FROM assetacl_state"))
+        rows = [connection.execute(table.select()).all() for table in tables]
+        return rows, connection.scalar(sa.text("SELECT token FROM assetacl_state"))

@@ -9,8 +9,7 @@ from demo_app import create_app
 from demo_app.access import acl
 from demo_app.models import db
 from demo_app.seed import ACCOUNTS, PASSWORD
-from flask_assetacl import SYSTEM
-from tests.demo.people import browse, forge, stored
+from tests.demo.people import browse, editing, forge, stored
 from tests.support.apps import client_for
 from tests.support.pages import Page
 
@@ -69,7 +68,9 @@ ACCOUNT = {"name": "new", "password": "pw"}
 POSTS = [
     ("/articles/new", ARTICLE, at_least("author")),
     ("/articles/new", {**ARTICLE, "category": "2"}, at_least("manager")),
-    ("/articles/1/edit", ARTICLE, at_least("author")),
+    ("/articles/new", {**ARTICLE, "access": "3"}, at_least("author")),
+    ("/articles/1/edit", {**ARTICLE, "category": "4", "access": "2"}, at_least("author")),
+    ("/articles/4/edit", ARTICLE, {"superuser", "administrator"}),
     ("/articles/1/edit", {**ARTICLE, "category": "2"}, at_least("manager")),
     ("/articles/7/edit", ARTICLE, at_least("editor")),
     ("/articles/6/edit", ARTICLE, at_least("author")),
@@ -145,7 +146,7 @@ def test_an_authors_article_is_hidden_from_readers_until_a_publisher_publishes_i
     thanks = browse(app, "author", "/articles/new").press("Save", forged)
     assert "will be reviewed" in thanks.text
     assert browse(app, "author", "/articles/8/edit").status == 200
-    assert browse(app, "registered", "/articles/8").status == 403
+    assert browse(app, "registered", "/articles/8").status == 404
     edited = browse(app, "editor", "/articles/8/edit").press("Save", forged)
     assert "R&D <core> News · by author unpublished" in edited.text
     browse(app, "publisher", "/articles/8").press("Publish")
@@ -159,8 +160,8 @@ def test_a_new_category_inherits_at_once_and_its_rules_go_with_it(app):
     assert "Members / Z" in browse(app, "author", "/articles/new").text
     with app.app_context():
         assert not acl.identity().can_view("com_content.category.5")
-        with acl.edit(by=SYSTEM) as tx:
-            tx.deny("Author", "core.create", "com_content.category.5")
+    with editing(app) as tx:
+        tx.deny("Author", "core.create", "com_content.category.5")
     assert "Members / Z" not in browse(app, "author", "/articles/new").text
     assert "still has articles" in page.follow("/admin/categories/4/delete").text
     assert "still has subcategories" in page.follow("/admin/categories/3/delete").text
@@ -171,8 +172,19 @@ def test_a_new_category_inherits_at_once_and_its_rules_go_with_it(app):
     assert "Members / Y" in browse(app, "author", "/articles/new").text
 
 
+def test_create_on_one_category_lets_a_group_submit_there_and_nowhere_else(app):
+    with editing(app) as tx:
+        tx.allow("Registered", "core.create", "com_content.category.4")
+    form = browse(app, "registered", "/").follow("/articles/new")
+    assert "/articles/new" in form.links
+    assert ("Guides" in form.text, "News" in form.text) == (True, False)
+    assert form.press("Save", ARTICLE).status == 400
+    assert "will be reviewed" in form.press("Save", {"title": "T", "text": "x", "access": "2"}).text
+    assert "/articles/new" not in browse(app, "guest", "/").links
+
+
 def test_a_deny_of_create_on_a_category_stops_subcategories(app):
-    with app.app_context(), acl.edit(by=SYSTEM) as tx:
+    with editing(app) as tx:
         tx.deny("Manager", "core.create", "com_content.category.3")
     for parent, status in (("4", 403), ("1", 303)):
         form = {"title": "Z", "parent": parent}
@@ -206,5 +218,7 @@ def test_logging_in_takes_the_password_and_the_token_and_returns(app):
 
 def test_every_route_is_guarded_and_the_key_is_generated(app, tmp_path):
     assert app.test_cli_runner().invoke(args=["acl", "routes", "--strict"]).exit_code == 0
+    unprotected = app.test_cli_runner().invoke(args=["acl", "models", "--strict"])
+    assert unprotected.exit_code == 0, unprotected.output
     assert create_app(tmp_path / "data").secret_key == app.secret_key
     assert create_app(tmp_path / "other").secret_key != app.secret_key

@@ -23,6 +23,8 @@ EDITS = [
     ("/admin/configuration", "Save", {"name": "First"}, {"name": "Second"}),
     ("/analytics/1/settings", "Save", {"name": "First"}, {"name": "Second"}),
     ("/workspace/docs/1", "Save", {"title": "First"}, {"title": "Second"}),
+    ("/workspace/folders/2/settings", "Save", {"title": "First"}, {"title": "Second"}),
+    ("/workspace/orgs/1/people/13", "Save", {"role": "auditor"}, {"role": "admin"}),
 ]
 ADDITIONS = [
     ("/articles/new", "Save", {"title": "New", "text": "x"}),
@@ -31,7 +33,12 @@ ADDITIONS = [
     ("/analytics/1/goals", "Add", {"name": "New"}),
     ("/workspace/folders/1", "Add a document", {"title": "New"}),
 ]
-DELETIONS = ["/admin/users/1/delete", "/analytics/1/goals/1/delete", "/workspace/docs/1/delete"]
+DELETIONS = [
+    "/admin/users/1/delete",
+    "/analytics/1/goals/1/delete",
+    "/workspace/docs/1/delete",
+    "/workspace/folders/2/delete",
+]
 
 
 @pytest.mark.parametrize(("url", "button", "first", "second"), EDITS)

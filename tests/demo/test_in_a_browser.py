@@ -54,10 +54,10 @@ def test_names_display_as_typed_and_pages_fit_a_phone(new_page, name):
     asset = "asset=com_content.category.5"
     for url in (
         *("/access/groups", "/access/levels", "/access/levels/7", "/access/log", "/access/users"),
-        *("/access/user?id=15", "/access/sites", "/access/sites/1", "/access/assets"),
-        *(f"/access/asset?{asset}", f"/access/rules?{asset}&subject=user:15"),
-        *(f"/access/why?{asset}&user=user:15&action=core.edit", "/admin/categories"),
-        *("/admin/users", "/admin/users/15", "/analytics", "/analytics/1"),
+        *("/access/user?id=16", "/access/sites", "/access/sites/1", "/access/assets"),
+        *(f"/access/asset?{asset}", f"/access/rules?{asset}&subject=user:16"),
+        *(f"/access/why?{asset}&user=user:16&action=core.edit", "/admin/categories"),
+        *("/admin/users", "/admin/users/16", "/analytics", "/analytics/1"),
     ):
         page.goto(url)
         assert name in page.inner_text("main"), url

@@ -1,4 +1,4 @@
-"""The demo on a database that release 1.0 made, where every category has a stored asset."""
+"""The demo on databases of 1.0, where every category has a stored asset, and of 1.1."""
 
 import sqlite3
 from contextlib import closing
@@ -13,9 +13,10 @@ from tests.demo.people import browse, forge
 
 
 @pytest.fixture
-def app(tmp_path):
+def app(request, tmp_path):
+    dump = Path(__file__).with_name(f"demo-{getattr(request, 'param', '1.0')}.sql")
     with closing(sqlite3.connect(tmp_path / "demo.db")) as connection:
-        connection.executescript(Path(__file__).with_name("demo-1.0.sql").read_text())
+        connection.executescript(dump.read_text())
     app = create_app(tmp_path)
     app.testing = True
     with app.app_context():
@@ -65,3 +66,17 @@ def test_it_gains_the_workspace_and_no_older_account_is_put_in_it(app):
     assert "Holidays" in log_in(app, "workspace-member").follow("/workspace").text
     assert "Timetable" in log_in(app, "workspace-owner-2").follow("/workspace").text
     assert "nothing here" in log_in(app, "workspace-owner", "older").follow("/workspace").text
+
+
+@pytest.mark.parametrize("app", ["1.1"], indirect=True)
+def test_a_workspace_of_1_1_keeps_its_people_shares_and_tokens(app):
+    ada, mina, zoe = (log_in(app, f"workspace-{role}") for role in ("admin", "member", "other"))
+    assert "Ada Administrator" in ada.follow("/workspace/orgs/1").text
+    assert "Artwork Handbook" in mina.follow("/workspace/shared").text
+    assert [each.follow("/workspace/docs/1").status for each in (ada, mina, zoe)] == [200, 404, 404]
+    headers = {"Authorization": "Bearer older-token"}
+    assert app.test_client().get("/api/docs/6", headers=headers).json["title"] == "Minutes"
+    assert "Deleted Minutes" in mina.follow("/workspace/docs/6/delete").press("Delete").text
+    assert "Added" in ada.follow("/workspace/orgs/1").press("Add a folder", {"title": "N"}).text
+    accounts = log_in(app, "superuser").follow("/admin/users")
+    assert "/admin/users/16" in accounts.press("Create", {"name": "n", "password": "x"}).links

@@ -7,6 +7,7 @@ from tests.support.browser import violations
 
 ACME = (
     "Acme Ada Oscar Mina Marketing Design Launch Artwork Handbook Timetable Poster Prices Holidays"
+    " Personnel Salaries Results"
 )
 
 
@@ -29,7 +30,7 @@ def test_a_folder_shared_with_a_team_comes_and_goes_for_its_member(new_page):
     assert listed(member) == ["Holidays"]
 
     share(owner, "Launch", "Marketing", "Reader")
-    assert listed(member) == ["Holidays", "Poster", "Timetable"]
+    assert listed(member) == ["Holidays", "Poster", "Results", "Timetable"]
     press(member, "Poster", "link")
     address = member.url
     assert "however deep" in member.inner_text("main")
@@ -45,7 +46,10 @@ def test_the_other_organisation_finds_no_name_of_this_one(new_page):
     # A stored core.admin, besides the attribute's, is what could open the management pages.
     share(page, "Shipping", "Drivers", "Full control")
     names = [f"{kind}.{id}" for kind in ("org", "team", "folder", "doc") for id in (1, 2, 3)]
-    waiting = {"/", *(f"/workspace/{kind}/{id}" for kind in ("folders", "docs") for id in (1, 3))}
+    waiting = {
+        "/",
+        *(f"/workspace/{kind}/{id}" for kind in ("folders", "docs", "orgs") for id in (1, 3)),
+    }
     waiting |= {f"/sharing/{kind}?name={name}" for kind in ("share", "members") for name in names}
     waiting |= {f"/access/{url}" for url in ("", "assets?q=1", "users", "log", "why")}
     waiting |= {f"/access/asset?asset={name}" for name in ("orgs", "org.1", "org.2", "folder.4")}
@@ -78,6 +82,7 @@ def test_the_pages_are_accessible_and_fit(new_page, scheme, width):
 
     for url in (
         *("/login", "/workspace/folders/1", "/workspace/docs/3", "/sharing/share?name=folder.3"),
+        *("/workspace/orgs/1", "/workspace/shared", "/workspace/folders/2/settings"),
         *("/sharing/members?name=team.1", "/workspace", "/workspace/token"),
     ):
         assert page.goto(url).status == 200
