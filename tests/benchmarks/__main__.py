@@ -9,6 +9,7 @@ PARTS = (
     "checks",
     "objects",
     "requests",
+    "tasks",
     "shares",
     "tenants",
     "workers",
