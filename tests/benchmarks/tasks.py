@@ -45,6 +45,8 @@ def ways(size):
         found["rules in rows"] = with_rules
     if size.endswith("tenants"):
         found["stored rules and `load=`"] = with_stored_rules
+    if size == "20 tenants":
+        found["projects as stored assets"] = with_stored_assets
     return found
 
 
@@ -193,4 +195,14 @@ def with_stored_rules(url):
     acl.resource(site.Task, name="task.{id}", parent="project.{project_id}")
     with acl.edit(by=SYSTEM) as tx:
         tx.allow("user:1", "edit", site.Org(id=1))
+    return serve(site, lambda: allowed(site.Task, "view"))
+
+
+def with_stored_assets(url):
+    site = site_at(url)
+    assets = {f"project.{id}": {"parent": f"org.{id % 20 + 1}"} for id in range(20 * PAGE)}
+    assets |= {f"org.{id}": {} for id in range(2, 21)}
+    assets["org.1"] = {"allow": {"edit": ["user:1"]}}
+    acl = AssetACL(site.app, Policy.from_dict({**POLICY, "assets": assets}))
+    acl.resource(site.Task, name="task.{id}", parent="project.{project_id}")
     return serve(site, lambda: allowed(site.Task, "view"))

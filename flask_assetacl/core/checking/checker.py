@@ -10,6 +10,7 @@ from ..model.errors import brief
 from ..model.names import ADMIN, ROOT
 from ..model.records import Subject, Team, Users
 from .conditions import Answers
+from .decision import NOTHING, decide
 from .declarations import Declarations
 from .index import Index
 from .locations import ExactName, Location
@@ -58,7 +59,7 @@ class Checker:
         """Outside a request nothing says when `load=` would answer anew, so it is always asked."""
         if self._rows is not None:
             return self._rows
-        if self.declarations.session is None or self.resources.has_loaders:
+        if self.resources.has_loaders:
             return self.declarations.rows(remembers=False)
         known = self._thread_rows
         if known is None or known[0] != threading.get_ident():
@@ -99,7 +100,23 @@ class Checker:
         return {id: self.principal(index, id, users, known(index.model, more[id])) for id in more}
 
     def locate(self, asset: object) -> Location:
-        return self.rows.locate(self.index.model, asset, self._who)
+        return (self._rows or self.rows).locate(self.index.model, asset, self._who)
+
+    def can(self, action: str, asset: object, or_own: bool) -> bool:
+        """Where no row has a say, the fold comes to the stored rules, and needs no `Location`."""
+        who, resources = self.who, self.resources
+        above = name = owner = None
+        if type(asset) is str:
+            above = None if asset.startswith(resources.prefixes) else asset
+        elif (resource := resources.ruleless.get(type(asset))) and resource.adapter.is_saved(asset):
+            above, name = resource.parent_of(asset), resource.name_of(asset)
+            owner = resource.owner_of(asset) == (who.user_id or False)
+        held = None if above is None or or_own else who.held(above)
+        if held is None or (resources.container_prefixes and self._is_in_container(above or "")):
+            return self.locate(asset).outcome(who, action, or_own)[0] > 0
+        if name is not None and (own := who.own(name)) is not NOTHING:
+            held |= own
+        return decide(who, action, held, owner) > 0
 
     def allowed_assets(self, action: str, under: str | None) -> Iterator[str]:
         """Search down from this person's allow rules, so the cost follows their grants."""
@@ -131,6 +148,12 @@ class Checker:
                 held = who.held(name)
                 if who.is_above_rules or not (held and held.denies & deciding.denied_by):
                     pending.append(iter(who.index.children.get(name, ())))
+
+    def _is_in_container(self, name: str) -> bool:
+        prefixes, node = self.resources.container_prefixes, self.index.node(name)
+        while node is not None and not node.name.startswith(prefixes):
+            node = node.parent
+        return node is not None
 
     def _answering_to_rows(self, top: str) -> Iterator[str]:
         """Yield the assets that a row may allow something on, where no stored rule does."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import TYPE_CHECKING, Final, NamedTuple
 
 from ..model.names import ADMIN
@@ -37,10 +38,10 @@ class Held(NamedTuple):
     forbids: frozenset[str] = _NONE
     within: frozenset[str] = _NONE
 
+    # People hold few different sets, and looking one up is much quicker than making it.
+    @lru_cache(maxsize=4096)  # noqa: B019
     def __or__(self, other: Held) -> Held:
-        if other is NOTHING or self is NOTHING:
-            return self if other is NOTHING else other
-        return Held(self[0] | other[0], self[1] | other[1], self[2] | other[2], self[3] | other[3])
+        return Held(*map(frozenset.union, self, other))
 
     def entering_private_row(self) -> Held:
         return self._replace(allows=self.allows & {ADMIN})

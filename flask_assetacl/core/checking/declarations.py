@@ -34,6 +34,8 @@ class Resources:
         self.has_loaders = False
         # The mapped classes that the app leaves open on purpose.
         self.unprotected: set[type] = set()
+        # The classes, once used, whose rows decide nothing but their place and their owner.
+        self.ruleless: dict[type, Resource] = {}
         self._read_actions: dict[Resource, str | None] = {}
 
     def add(self, resource: Resource) -> None:
@@ -58,7 +60,7 @@ class Resources:
         self.container_prefixes = tuple(p for p, each in self.by_prefix.items() if each.container)
         self.with_members = [each for each in self.by_class.values() if each.members]
         self.has_loaders = any(each.load for each in self.by_class.values())
-        self._read_actions = {}
+        self._read_actions, self.ruleless = {}, {}
 
     def read_action(self, resource: Resource) -> str | None:
         """Return the action that reading a class takes: its own, or its nearest container's.
@@ -71,6 +73,10 @@ class Resources:
             for each in self._with_containers(resource, lambda _: True):
                 self._check(each)
             action = self._read_actions[resource] = self._inherited_read(resource)
+            says_nothing = not (action or resource.has_rules or resource.allows)
+            # Any other key could spell the name of another asset.
+            if says_nothing and resource.key_type in (int, UUID):
+                self.ruleless[resource.cls] = resource
             return action
 
     def containers_of(self, resource: Resource) -> Iterator[Resource]:

@@ -91,8 +91,7 @@ class Identity:
 
         With `or_own`, the action's `.own` twin is enough for the object's owner.
         """
-        who = self._checker.who
-        return self._checker.locate(asset).outcome(who, action, or_own)[0] > 0
+        return self._checker.can(action, asset, or_own)
 
     def explain(self, action: str, asset: object = ROOT, *, or_own: bool = False) -> Decision:
         """Answer as `can` does, with the deciding rule and a sentence for people."""

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 from ..model import limits, names, soundness, trees
@@ -21,18 +21,48 @@ from .decision import EVERY_ACTION, NOTHING, Held
 Kind = tuple[str, bool]
 # Sets of names, as mappings so that they can be layered.
 Names = Mapping[str, None]
+GroupTable = Mapping[str, Held]
 
 _MOST_COPIED = 64
 _MOST_MEMBERSHIPS = 10_000
 _MOST_ACTIONS_LISTED = 200_000
 
 
-def held_from(kinds: Iterable[Kind]) -> Held:
-    allows: list[str] = []
-    denies: list[str] = []
-    for action, allowed in kinds:
-        (allows if allowed else denies).append(action)
-    return Held(frozenset(allows), frozenset(denies))
+@lru_cache(maxsize=4096)
+def held_from(*kinds: Kind) -> Held:
+    allows = frozenset(action for action, allowed in kinds if allowed)
+    return Held(allows, frozenset(action for action, allowed in kinds if not allowed))
+
+
+def held_by(groups: frozenset[str], tables: Iterable[GroupTable]) -> Held:
+    held = NOTHING
+    for table in tables:
+        for group in groups:
+            if group in table:
+                held = table[group] if held is NOTHING else held | table[group]
+    return held
+
+
+class Node(NamedTuple):
+    """An asset of the tree, with the groups' rules and the levels on it and above it."""
+
+    name: str
+    parent: Node | None
+    tables: tuple[GroupTable, ...]
+    levels: frozenset[int]
+
+
+def _below(parent: Node | None, name: str, asset: Asset, own: GroupTable) -> Node:
+    tables, levels = parent[2:] if parent else ((), frozenset[int]())
+    if asset.level is not None and asset.level not in levels:
+        levels |= {asset.level}
+    # A table that names many groups is shared with the assets below, and not copied for each.
+    if own and tables and len(tables[-1]) <= _MOST_COPIED:
+        last = tables[-1]
+        tables = (*tables[:-1], {**last, **{g: last.get(g, NOTHING) | h for g, h in own.items()}})
+    elif own:
+        tables = (*tables, own)
+    return Node(str(name), parent, tables, levels)
 
 
 class Deciding(NamedTuple):
@@ -135,31 +165,35 @@ class Index:
         new._take_in(model, self.model)
         return new
 
-    def rules_on(self, name: str) -> Mapping[str, Held]:
+    def node(self, name: str) -> Node | None:
+        """Return an asset of the tree, or None for any other name."""
+        nodes = self.nodes
+        if name in nodes or not self.model.in_tree(name):
+            return nodes.get(name)
+        node, missing = None, []
+        for ancestor in self.model.ancestry(name):
+            if node := nodes.get(ancestor):
+                break
+            missing.append(ancestor)
+        for each in reversed(missing):
+            node = nodes[each] = _below(node, each, self.model.assets[each], self.rules_on(each))
+        return node
+
+    def rules_on(self, name: str) -> GroupTable:
         """Map each group to its rules on one asset or row, with nothing inherited."""
         if (known := self._rules.get(name)) is not None:
             return known
-        if (asset := self.model.assets.get(name)) is None:
+        if not (rules := self.model.assets.get(name, BARE).rules):
             return {}
-        kinds: dict[str, list[Kind]] = {}
-        for (group, action), allowed in asset.rules.items():
-            kinds.setdefault(group, []).append((action, allowed))
-        known = self._rules[name] = {group: held_from(each) for group, each in kinds.items()}
-        return known
-
-    def held_by(self, groups: frozenset[str], name: str) -> Held:
-        """Return the rules of some groups on one asset or row, with nothing inherited."""
-        held, rules = NOTHING, self.rules_on(name)
-        for group in rules.keys() & groups if rules else ():
-            held |= rules[group]
-        return held
+        table: dict[str, Held] = {}
+        for (group, action), allowed in rules.items():
+            table[group] = table.get(group, NOTHING) | held_from((action, allowed))
+        self._rules[name] = table
+        return table
 
     def levels_along(self, name: str) -> frozenset[int]:
         """Return the levels on an asset of the tree and above it."""
-        if (known := self._levels.get(name)) is None:
-            found = (self.model.assets[each].level for each in self.model.ancestry(name))
-            known = self._levels[name] = frozenset(each for each in found if each is not None)
-        return known
+        return node.levels if (node := self.node(name)) else frozenset()
 
     def membership(self, assigned: frozenset[str]) -> Membership:
         if known := self._memberships.get(assigned):
@@ -174,7 +208,7 @@ class Index:
         levels = frozenset(id for group in groups for id in self._group_levels.get(group, ()))
         if len(self._memberships) >= _MOST_MEMBERSHIPS:
             self._memberships = {}
-        at_root = self.held_by(with_rules, names.ROOT)
+        at_root = held_by(with_rules, [self.rules_on(names.ROOT)])
         known = Membership(frozenset(groups), with_rules, levels, at_root)
         self._memberships[assigned] = known
         return known
@@ -215,11 +249,11 @@ class Index:
     def _take_in(self, model: Model, old: Model | None) -> None:
         self.model: Model = model
         root = None if old is None else self._rules.get(names.ROOT)
-        self._rules: dict[str, Mapping[str, Held]] = {}
+        self._rules: dict[str, GroupTable] = {}
         # Every identity reads the root's rules, which may be many.
         if old and root and old.assets[names.ROOT] is model.assets[names.ROOT]:
             self._rules[names.ROOT] = root
-        self._levels: dict[str, frozenset[int]] = {}
+        self.nodes: dict[str, Node] = {}
         self._memberships = {}
         if root_group := soundness.check_groups(model, old):
             self.root_group: str = root_group

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from ..model.errors import UsageError
 from ..model.names import OWN
 from ..model.records import Model
-from .decision import EVERY_ACTION, Held, decide
+from .decision import EVERY_ACTION, NOTHING, Held, decide
 
 if TYPE_CHECKING:
     from .clauses import AllowClause, ForbidClause
@@ -61,8 +61,8 @@ class Location(NamedTuple):
             return None
         if resource.private and resource.private.applies(self, who):
             held = held.entering_private_row()
-        if name is not None:
-            held |= who.own(name)
+        if name is not None and (stored := who.own(name)) is not NOTHING:
+            held |= stored
         for allow in resource.allows:
             if allow.applies(self, who):
                 held |= allow.gives

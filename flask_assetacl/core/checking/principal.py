@@ -12,7 +12,7 @@ from ..model.names import ADMIN, OWN, ROOT
 from ..model.records import NO_USERS, NOBODY, Entry, Subject, Team, Users
 from .conditions import Answers
 from .decision import NOTHING, Held
-from .index import Implications, Index, Kind, held_from
+from .index import Implications, Index, Kind, held_by, held_from
 
 
 class Scope(NamedTuple):
@@ -81,12 +81,11 @@ class Principal:
             assigned |= {index.guest_group}
         self.assigned = assigned = assigned or frozenset((index.default_group,))
         self.all_groups, self._ruled_groups, levels, at_root = index.membership(assigned)
-        self._inherited = {ROOT: at_root}
         self.levels = levels | user.levels if user.levels else levels
         self.admin_implies_all = user_id is not None and index.model.settings.admin_implies_all
         # No team makes a super user.
         if ROOT in user.rules:
-            at_root |= held_from(user.rules[ROOT].items())
+            at_root |= held_from(*user.rules[ROOT].items())
         self.is_super_user = user_id is not None and ADMIN in at_root.allows - at_root.denies
         self.is_above_rules = self.is_super_user
         self.teams = {name: records.get(Team(name), NOBODY) for name in sorted(teams)}
@@ -172,25 +171,31 @@ class Principal:
 
     def held(self, name: str) -> Held | None:
         """Return this person's stored rules on an asset of the tree and above it."""
-        held = self._inherited.get(name) or self._inherit(name)
-        if held is not None and self._is_named:
-            for above in self.index.model.ancestry(name):
-                held |= self._personal(above)
+        node = self.index.nodes.get(name) or self.index.node(name)
+        if node is None:
+            return None
+        held = held_by(self._ruled_groups, node.tables)
+        while self._is_named and node is not None:
+            if self._ruled_teams or self.scope or node.name in self.user.rules:
+                held |= self._personal(node.name)
+            node = node.parent
         return held
 
     def own(self, name: str) -> Held:
         """Return this person's stored rules on one asset or row, with nothing inherited."""
         held = self._personal(name) if self._is_named else NOTHING
-        if name in self.index.model.assets:
-            return held | self.index.held_by(self._ruled_groups, name)
-        return held
+        if name not in self.index.model.assets:
+            return held
+        as_member = held_by(self._ruled_groups, (self.index.rules_on(name),))
+        return held if as_member is NOTHING else held | as_member
 
     def holds_level(self, level: int | None) -> bool:
         return level in self.levels
 
     def passes_gates(self, name: str) -> bool:
         """Say whether this person holds every level on an asset of the tree and above it."""
-        return self.index.model.in_tree(name) and self.index.levels_along(name) <= self.levels
+        node = self.index.nodes.get(name) or self.index.node(name)
+        return node is not None and node.levels <= self.levels
 
     def passes_own_gate(self, name: str) -> bool:
         asset = self.index.model.assets.get(name)
@@ -215,26 +220,12 @@ class Principal:
         for record in (self.user, *self.teams.values()):
             yield from (action for action, _ in record.rule_kinds())
 
-    def _inherit(self, name: str) -> Held | None:
-        """Work out the groups' rules down to an asset, from the nearest one that is known."""
-        known, missing = self._inherited, []
-        if not self.index.model.in_tree(name):
-            return None
-        for above in self.index.model.ancestry(name):
-            if above in known:
-                break
-            missing.append(above)
-        held = known[above]
-        for each in reversed(missing):
-            held = known[each] = held | self.index.held_by(self._ruled_groups, each)
-        return held
-
     def _personal(self, name: str) -> Held:
         rules = self.user.rules.get(name)
-        held = held_from(rules.items()) if rules else NOTHING
+        held = held_from(*rules.items()) if rules else NOTHING
         for team, shared in self._ruled_teams:
             if name in shared and self.is_in(team):
-                held |= held_from(shared[name].items())
+                held |= held_from(*shared[name].items())
         if self.scope is not None and name in self.scope.places:
             held |= Held(within=frozenset([name]))
         return held

@@ -142,11 +142,12 @@ class Resource:
         return split_key(name[len(self.prefix) :], len(self.keys))
 
     def could_name(self, name: str) -> bool:
-        texts = self.key_texts(name) if name.startswith(self.prefix) else None
-        return texts is not None and all(
-            parse_key(text, kind or str) is not None
-            for text, kind in zip(texts, self.key_types, strict=True)
-        )
+        if not name.startswith(self.prefix):
+            return False
+        if len(kinds := self.key_types) == 1:
+            return parse_key(name[len(self.prefix) :], kinds[0] or str) is not None
+        texts = self.key_texts(name) or ()
+        return bool(texts) and None not in map(parse_key, texts, (kind or str for kind in kinds))
 
     def is_taken(self, model: Model, name: str) -> bool:
         """Say whether a key with a dot in it spells the name of an unrelated asset."""

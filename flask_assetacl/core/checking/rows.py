@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from itertools import product
-from typing import TYPE_CHECKING, Any
+from operator import attrgetter
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..model import limits
 from ..model.errors import UsageError
@@ -48,6 +49,11 @@ class Adapter:
         for clause in resource.members:
             raise clause.error("Finding someone's teams takes a query, and so a mapped class.")
 
+    @staticmethod
+    def is_saved(row: object) -> bool:
+        """Say whether `current` is sure to return the row itself."""
+        return True
+
     def is_settled(self) -> bool:
         """Drop what has gone stale. Say whether all is as it was, with no change waiting."""
         return True
@@ -64,11 +70,13 @@ class Adapter:
     def is_being_deleted(self, row: object) -> bool:
         return False
 
-    def values(self, resource: Resource, row: object) -> object:
-        """Return something that stays equal for as long as a check would read the same."""
+    def watch(self, resource: Resource, row: object) -> Callable[[], bool]:
+        """Return a test that a check would still read the same from a row."""
         if any(clause.via for clause in resource.allows):
-            return object()
-        return [getattr(row, attribute, None) for attribute in resource.attributes]
+            return lambda: False
+        read = attrgetter(*resource.keys, *resource.attributes)
+        values = read(row)
+        return lambda: bool(read(row) == values)
 
     def can_load(self, resource: Resource) -> bool:
         return resource.load is not None
@@ -140,11 +148,18 @@ def _readings(text: str, key_type: type | None) -> list[object]:
     return [key for key in spelt if not (isinstance(key, int) and key >= 2**63)]
 
 
+class _Remembered(NamedTuple):
+    model: Model
+    place: Location
+    # For each row from here upwards, a test that it still reads the same.
+    tests: tuple[Callable[[], bool], ...]
+
+
 class Rows:
     """The rows that one request or edit has met.
 
-    The way up is walked anew for each check. A container keeps its place, and with it each
-    person's results there, only while it and all above it read the same and nothing else changed.
+    A container keeps its place, and with it each person's results there, only while it and all
+    above it read the same and the adapter has noticed no change.
     """
 
     def __init__(self, resources: Resources, adapter: Adapter, remembers: bool = True) -> None:
@@ -154,7 +169,7 @@ class Rows:
         self.given: dict[str, object] = {}
         # Set for asking about many people: read all related rows once, rather than each person's.
         self.by_subject: dict[object, dict[str | None, list[object]]] | None = None
-        self._containers: dict[str, tuple[object, Location]] = {}
+        self._containers: dict[str, _Remembered] = {}
         self._remembers = remembers
         self._version: object = object()
         self._is_settled = True
@@ -295,38 +310,62 @@ class Rows:
             problem = f"The key of {name!r} spells another asset."
             return Location(name, None, problem, resource, row, read=read, rows=self)
         way = [(name, resource, row)]
-        anchor, problem = self._walk_up(model, way)
-        parent = None
-        for each in way[:0:-1]:
-            parent = self._container(*each, anchor, problem, parent)
+        anchor, problem, known = self._walk_up(model, way)
+        parent, tests = (known.place, known.tests) if known else (None, ())
+        for each, kind, holder in way[:0:-1]:
+            reading = resources.read_action(kind)
+            parent = Location(each, anchor, problem, kind, holder, parent, each, reading, self, {})
+            if self._remembers and self._is_settled and anchor is not None:
+                tests = (self.adapter.watch(kind, holder), *tests)
+                self._containers[each] = _Remembered(model, parent, tests)
         return Location(name, anchor, problem, resource, row, parent, stored_name, read, self)
 
     def _walk_up(
         self, model: Model, way: list[tuple[str, Resource, Any]]
-    ) -> tuple[str | None, str]:
-        """Add each container to `way`. Return the asset that was reached, or else why none was."""
-        resources = self.resources
+    ) -> tuple[str | None, str, _Remembered | None]:
+        """Add each container to `way`, up to a stored asset or to one whose place is known.
+
+        Return the asset where the way ends, or else why it does not, and that known container.
+        """
+        resources, leaves = self.resources, self.adapter.is_being_deleted
         name, resource, row = way[0]
         while (parent := resource.parent_of(row)) is not None:
-            above = None
-            if parent.startswith(resources.container_prefixes):
-                known = self._containers.get(parent)
-                above = known[1].resource if known else resources.of_name(parent)
-            if above is None or not above.container or above.is_taken(model, parent):
+            if (known := self._containers.get(parent)) and self._holds(known, model, way):
+                return known.place.anchor, "", known
+            above = parent.startswith(resources.container_prefixes) and resources.named(
+                model, parent
+            )
+            if not (above and above.container):
                 if resources.can_be_a_parent(model, parent):
-                    return parent, ""
-                return None, self._unknown_parent(model, name, parent)
+                    return parent, "", None
+                return None, self._unknown_parent(model, name, parent), None
             if len(way) >= limits.ROWS_ON_THE_WAY:
-                return None, f"There are more than {limits.ROWS_ON_THE_WAY} rows on the way up."
-            if any(parent == passed for passed, _, _ in way):
-                return None, f"The containers above {name!r} form a circle."
-            row, leaves = self._row_named(above, parent), self.adapter.is_being_deleted
+                return (
+                    None,
+                    f"There are more than {limits.ROWS_ON_THE_WAY} rows on the way up.",
+                    None,
+                )
+            if parent in [passed for passed, _, _ in way]:
+                return None, f"The containers above {name!r} form a circle.", None
+            row = self._row_named(above, parent)
             # A row that goes with its container still stands there, for judging its deletion.
             if row is None or (leaves(row) and not leaves(way[0][2])):
-                return None, f"The container of {name!r}, {parent!r}, does not exist."
+                return None, f"The container of {name!r}, {parent!r}, does not exist.", None
             name, resource = parent, resources.by_class.get(type(row)) or resources.of_object(row)
             way.append((name, resource, row))
-        return None, f"{name!r} has no parent, and its resource declares no default_parent."
+        return None, f"{name!r} has no parent, and its resource declares no default_parent.", None
+
+    def _holds(
+        self, known: _Remembered, model: Model, way: list[tuple[str, Resource, Any]]
+    ) -> bool:
+        if known.model is not model or len(way) + len(known.tests) > limits.ROWS_ON_THE_WAY:
+            return False
+        for is_unchanged in known.tests:
+            if not is_unchanged():
+                return False
+        # A copy of a container may claim to be inside what its original holds.
+        name, resource, _ = way[0]
+        return not (resource.container and any(each.name == name for each in known.place.chain))
 
     def _row_named(self, named: Resource, name: str, others: Iterable[str] = ()) -> object | None:
         row = self.given[name] if name in self.given else self.adapter.load(named, name, others)
@@ -336,27 +375,6 @@ class Rows:
         row = self.adapter.current(resource, row)
         # A database may find "a" under "A", and the rules of that row are under its own name.
         return row if row is not None and resource.name_of(row) == name else None
-
-    def _container(
-        self,
-        name: str,
-        resource: Resource,
-        row: object,
-        anchor: str | None,
-        problem: str,
-        parent: Location | None,
-    ) -> Location:
-        values = self._remembers and self.adapter.values(resource, row)
-        if (known := self._containers.get(name)) is not None:
-            old, place = known
-            is_same = place.parent is parent and place.row is row and place.anchor == anchor
-            if is_same and old == values:
-                return place
-        read = self.resources.read_action(resource)
-        place = Location(name, anchor, problem, resource, row, parent, name, read, self, {})
-        if self._remembers and self._is_settled and anchor is not None:
-            self._containers[name] = values, place
-        return place
 
     def _unknown_parent(self, model: Model, name: str, parent: str) -> str:
         if model.in_tree(parent):

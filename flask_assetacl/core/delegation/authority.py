@@ -45,7 +45,7 @@ class Authority:
         self.draft = draft
         self.actor = actor
         self.resources = actor.declarations.resources
-        self.rows = rows or actor.declarations.rows()
+        self.rows = rows or actor.declarations.rows(remembers=False)
         self.answers = Answers()
         self.moment = dates.now()
         # The objects that the app says it is deleting.
@@ -53,7 +53,7 @@ class Authority:
         self._outside: dict[str, list[Subject]] = {}
         self._existing_teams: dict[str, bool] = {}
         # Apart from `rows`, so that handing a team to the edit does not take it out of the trash.
-        self._team_rows = rows or actor.declarations.rows()
+        self._team_rows = rows or actor.declarations.rows(remembers=False)
         self.person = None if actor.user_id is None else self.before(actor.user_id, with_teams=True)
         # None for SYSTEM and for a super user, whom no right is asked of.
         self.who = None if self.person is None or self.person.is_super_user else self.person

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import lru_cache, partial
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 from typing import Any
 
 import sqlalchemy as sa
@@ -25,7 +25,7 @@ from ...core.model.trust import trusted
 from .. import private_api
 from . import related, validation
 from .column_types import key_type_of
-from .columns import column_of
+from .columns import Column, column_of, is_plain_column
 from .key_limits import OUR_READ, ask_safely, can_hold, comparable
 from .related import Links, NeedsFlush
 from .relations import Relation, relation_of, relations_of
@@ -103,6 +103,16 @@ class SessionAdapter(Adapter):
         else:
             super().check_rules(resource)
 
+    @staticmethod
+    def is_saved(row: object) -> bool:
+        if not _is_mapped(type(row)):
+            return True
+        state = instance_state(row)
+        if state.modified or state.expired_attributes or state.key is None:
+            return False
+        session = state.session
+        return session is None or (private_api.is_clean(session) and UNLIMITED not in session.info)
+
     def is_settled(self) -> bool:
         is_settled, self._was_changing = not self._was_changing, False
         for session, mark in self._watched.items():
@@ -124,6 +134,8 @@ class SessionAdapter(Adapter):
         if (session := state.session) is not None:
             if session not in self._watched:
                 self._watch(session)
+        elif state.key is not None and not (state.modified or state.expired_attributes):
+            return row
         elif state.expired_attributes and state.detached:
             again = self._reload(resource, state)
             return None if again is None else self.current(resource, again)
@@ -139,8 +151,22 @@ class SessionAdapter(Adapter):
                 return instance_state(row) in private_api.marked_deleted(session)
         return False
 
-    def values(self, resource: Resource, row: object) -> object:
-        return _reader(resource)(row) if _is_mapped(resource.cls) else super().values(resource, row)
+    def watch(self, resource: Resource, row: object) -> Callable[[], bool]:
+        if not _is_mapped(resource.cls):
+            return super().watch(resource, row)
+        read, read_loaded = _readers(resource)
+        values = read(row)
+        if read_loaded is None:
+            return lambda: (now := self.current(resource, row)) is not None and read(now) == values
+        loaded = instance_state(row).dict
+
+        def is_unchanged() -> bool:
+            try:
+                return bool(read_loaded(loaded) == values)
+            except KeyError:
+                return False
+
+        return is_unchanged
 
     def can_load(self, resource: Resource) -> bool:
         return resource.load is not None or (self._session is not None and _is_mapped(resource.cls))
@@ -361,9 +387,7 @@ class SessionAdapter(Adapter):
                 if found.setdefault(name, row) is not row:
                     raise UsageError(f"Two rows are named {name!r}. Name them by a unique column.")
                 self._expect_parent(row)
-        self.loaded.update(
-            (name, found.get(name)) for name in map(resource.name_from, keys.values())
-        )
+        self.loaded.update({name: found.get(name) for name in keys})
 
     def _scan(self, session: Session) -> None:
         """Note the containers of the session's rows. A large session is scanned as it grows."""
@@ -442,10 +466,11 @@ def _is_mapped(cls: type) -> bool:
 
 
 @lru_cache(maxsize=1024)
-def _reader(resource: Resource) -> Callable[[object], object]:
-    joined = (attribute for each in relations_of(resource) for attribute in each.local)
-    names = dict.fromkeys((*resource.attributes, *joined))
-    return attrgetter(*names) if names else lambda row: None
+def _readers(resource: Resource) -> tuple[Callable[[Any], object], Callable[[Any], object] | None]:
+    """Read what a check needs from a row and, if all are columns, from its loaded values."""
+    names, _ = _read_by_checks(resource)
+    are_columns = all(is_plain_column(resource.cls, name) for name in names)
+    return attrgetter(*names), itemgetter(*names) if are_columns else None
 
 
 @lru_cache(maxsize=1024)
@@ -468,14 +493,19 @@ def _by_keys(resource: Resource) -> sa.Select[Any]:
 
 def key_of(resource: Resource, name: str) -> tuple[object, ...] | None:
     """Return the values of the key's columns that a name spells, if a row can have them."""
-    key = []
     texts = resource.key_texts(name) or ()
-    for attribute, kind, text in zip(resource.keys, resource.key_types, texts, strict=False):
-        parsed = parse_key(text, kind or str)
-        value = (
-            None if parsed is None else column_of(resource.cls, attribute).value(text_of(parsed))
-        )
-        if value is None:
-            return None
-        key.append(value)
-    return tuple(key) or None
+    key = tuple(map(_value_spelt, _key_columns(resource), resource.key_types, texts))
+    return None if not key or None in key else key
+
+
+def _value_spelt(column: Column, kind: type | None, text: str) -> object | None:
+    """Also from a spelling that is not its own, such as "007"."""
+    if (value := column.value(text)) is not None:
+        return value
+    parsed = parse_key(text, kind or str)
+    return None if parsed is None else column.value(text_of(parsed))
+
+
+@lru_cache(maxsize=1024)
+def _key_columns(resource: Resource) -> list[Column]:
+    return [column_of(resource.cls, key) for key in resource.keys]
