@@ -264,3 +264,8 @@ def with_where_parts(statement: Any, parts: Collection[sa.ColumnElement[Any]]) -
     changed = statement._generate()
     changed._where_criteria = tuple(parts)
     return changed
+
+
+def mark_as_orm(element: sa.ColumnElement[Any], like: sa.ColumnElement[Any]) -> None:
+    """Make a statement that holds the element an ORM one, to which query hooks apply."""
+    element._propagate_attrs = like._propagate_attrs

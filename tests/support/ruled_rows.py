@@ -173,7 +173,10 @@ class RuledWorld(World):
     def is_mixed(self):
         docs = [name for name in self.rows if name.startswith("doc.")]
         people = [RuledPerson(self, user) for user in USERS]
-        return sum(0 < sum(map(each.can_view, docs)) < len(docs) for each in people) > 2
+        viewers = sum(0 < sum(map(each.can_view, docs)) < len(docs) for each in people)
+        # Most of them can do something to some documents, and not to all.
+        counts = ([sum(p.can(a, doc) for doc in docs) for a in ACTIONS] for p in people)
+        return viewers > 2 and sum(any(0 < n < len(docs) for n in each) for each in counts) > 2
 
     def reached(self, row, rule):
         related = {None: [row], "links": row.links, "people": row.people, "lead": [row.lead]}

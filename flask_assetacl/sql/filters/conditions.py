@@ -14,7 +14,7 @@ from ...core.checking.identity import Identity, checker_of
 from ...core.model.errors import UsageError
 from ...core.model.trust import trusted
 from ...web.current import identity_or_current
-from ..private_api import kept_from_adaptation
+from ..private_api import kept_from_adaptation, mark_as_orm, sources_of
 from ..rows.adapter import session_of
 from .comparisons import Condition, Lists
 from .planning import Planner
@@ -95,11 +95,11 @@ class _Filter(ReadsTables):
         # Made here and not when compiling: a hybrid may put the time of day in its expression.
         changing = (each.select() for each in table.sources if not each.is_static)
         self.selects = tuple(map(kept_from_adaptation, changing))
-        self._propagate_attrs = self.attributes[0]._propagate_attrs
+        mark_as_orm(self, like=self.attributes[0])
 
     @property
     def _from_objects(self) -> list[sa.FromClause]:
-        return [source for each in self.attributes for source in each._from_objects]
+        return [source for each in self.attributes for source in sources_of(each)]
 
     def tables_read(self) -> list[sa.FromClause]:
         table: Table = self.plan[0]

@@ -5,7 +5,7 @@ An object in the session cannot tell what it was: it may be stale, expired or me
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from typing import Any, TypeVar
 
 import sqlalchemy as sa
@@ -127,8 +127,8 @@ class Frozen(Adapter):
     def current(self, resource: Resource, row: object) -> object | None:
         return row if isinstance(row, Snapshot) else super().current(resource, row)
 
-    def values(self, resource: Resource, row: object) -> object:
-        return None
+    def watch(self, resource: Resource, row: object) -> Callable[[], bool]:
+        return lambda: True
 
     def can_load(self, resource: Resource) -> bool:
         has_session = self._schema.has_session and resource in self._schema.declared.values()

@@ -8,6 +8,7 @@ from typing import Any
 from uuid import UUID
 
 import sqlalchemy as sa
+from sqlalchemy.dialects.postgresql.base import PGDialect
 from sqlalchemy.exc import DBAPIError
 
 from ...core.checking.keys import parse_key
@@ -76,8 +77,8 @@ def ask_safely(load: Callable[[], object], typed: list[tuple[Any, object]]) -> o
         return None
     # Only the query tells which database is meant. An error there would abort its transaction.
     is_doubtful = any(isinstance(key, int) and not _fits(key, kind) for kind, key in typed)
-    if is_doubtful and not sa.event.contains(sa.Engine, "before_execute", _stop_doubtful_query):
-        sa.event.listen(sa.Engine, "before_execute", _stop_doubtful_query)
+    if is_doubtful and not sa.event.contains(PGDialect, "do_execute", _stop_doubtful_query):
+        sa.event.listen(PGDialect, "do_execute", _stop_doubtful_query)
     token = _doubtful.set(lambda dialect: all(can_hold(*each, dialect) for each in typed))
     try:
         return load()
@@ -91,9 +92,13 @@ def ask_safely(load: Callable[[], object], typed: list[tuple[Any, object]]) -> o
         _doubtful.reset(token)
 
 
-def _stop_doubtful_query(connection: sa.Connection, statement: Any, *rest: Any) -> None:
+def _stop_doubtful_query(cursor: Any, statement: str, parameters: Any, context: Any) -> None:
     is_possible = _doubtful.get()
-    if is_possible and isinstance(statement, sa.Select) and not is_possible(connection.dialect):
+    if (
+        is_possible
+        and context is not None
+        and not (context.is_crud or is_possible(context.dialect))
+    ):
         raise _NoSuchKey
 
 

@@ -39,6 +39,7 @@ class Page(Base):
     """Everything as text, under the database's default collation."""
 
     __tablename__ = "pages"
+    __table_args__ = {"mysql_charset": "utf8mb4"}
     number: Mapped[int] = mapped_column(primary_key=True)
     id: Mapped[str] = mapped_column(sa.String(40))
     category_id: Mapped[str | None] = mapped_column(sa.String(40))

@@ -151,7 +151,7 @@ def test_who_lists_the_people_that_a_naive_walk_allows(new_engine, model, shape)
 def change_something(world, session, objects):
     """Make the same random change to a naive row and to its object."""
     rng = world.rng
-    name = rng.choice(list(objects))
+    name = rng.choice([each for each in objects if world.path(each)] or list(objects))
     row, obj = world.rows[name], objects[name]
     links = [link for link in row.links if not link.deleted]
     persons = [person for person in world.persons if not person.deleted]
@@ -202,11 +202,11 @@ def test_nothing_that_a_request_remembers_outlives_a_change(new_engine, shape):
     for world, app, session, _, objects in made:
         with app.test_request_context():
             ordinary = [user for user in USERS if not app.acl.identity(user).is_super_user]
-            people = {user: app.acl.identity(user) for user in ordinary[:2]}
+            people = {user: app.acl.identity(user) for user in ordinary}
             before = None
-            for _ in range(effort.rounds(12, 30)):
+            for _ in range(effort.rounds(6, 20)):
                 with session.no_autoflush:
-                    for _ in range(3):
+                    for _ in range(8):
                         change_something(world, session, objects)
                 world.rng.choice([session.flush, session.commit, list, list])()
                 answers = {}
