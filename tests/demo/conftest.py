@@ -11,22 +11,33 @@ from tests.support.browser import serving
 
 @pytest.fixture(scope="session")
 def seeded(tmp_path_factory):
+    """One app for all tests, since compiling its templates and queries takes longer than a test."""
     directory = tmp_path_factory.mktemp("demo")
-    with create_app(directory).app_context():
+    app = create_app(directory)
+    app.testing = True
+    with app.app_context():
         seed()
         seed()
-        db.session.remove()
-        db.engine.dispose()
-    return directory
+        engine = db.engine
+    engine.dispose()
+    shutil.copy(directory / "demo.db", directory / "seeded.db")
+
+    def reset():
+        engine.dispose()
+        shutil.copy(directory / "seeded.db", directory / "demo.db")
+
+    return app, reset
 
 
 @pytest.fixture
-def app(seeded, tmp_path):
-    app = create_app(shutil.copytree(seeded, tmp_path / "data"))
-    app.testing = True
-    yield app
-    with app.app_context():
-        db.engine.dispose()
+def reset(seeded):
+    return seeded[1]
+
+
+@pytest.fixture
+def app(seeded, reset):
+    yield seeded[0]
+    reset()
 
 
 @pytest.fixture

@@ -1,13 +1,11 @@
 """What each sample account can and cannot do: in the menu, by typed URL and by forged POST."""
 
 import re
-import shutil
 
 import pytest
 
 from demo_app import create_app
 from demo_app.access import acl
-from demo_app.models import db
 from demo_app.seed import ACCOUNTS, PASSWORD
 from tests.demo.people import browse, editing, forge, stored
 from tests.support.apps import client_for
@@ -119,16 +117,14 @@ def test_who_gets_the_link_and_the_page(app, url, linked_from, expected):
 
 
 @pytest.mark.parametrize(("url", "form", "expected"), POSTS)
-def test_whose_post_changes_something(app, seeded, tmp_path, url, form, expected):
+def test_whose_post_changes_something(app, reset, url, form, expected):
     before = stored(app)
     for name in IDS:
         response = forge(app, name, url, form)
         assert (stored(app) != before) == (name in expected), name
         if name in expected:
             assert response.status_code == 303
-            with app.app_context():
-                db.engine.dispose()
-            shutil.copy(seeded / "demo.db", tmp_path / "data")
+            reset()
         else:
             assert_refused(name, response)
 
@@ -220,5 +216,4 @@ def test_every_route_is_guarded_and_the_key_is_generated(app, tmp_path):
     assert app.test_cli_runner().invoke(args=["acl", "routes", "--strict"]).exit_code == 0
     unprotected = app.test_cli_runner().invoke(args=["acl", "models", "--strict"])
     assert unprotected.exit_code == 0, unprotected.output
-    assert create_app(tmp_path / "data").secret_key == app.secret_key
-    assert create_app(tmp_path / "other").secret_key != app.secret_key
+    assert create_app(tmp_path).secret_key == create_app(tmp_path).secret_key != app.secret_key

@@ -1,12 +1,10 @@
 """Who gets into the workspace, by its pages and by its API, and who does not."""
 
 import re
-import shutil
 
 import pytest
 
 from demo_app.access import acl
-from demo_app.models import db
 from tests.demo.people import IDS, browse, editing, forge, stored
 from tests.support.apps import client_for
 
@@ -90,14 +88,12 @@ def test_who_gets_the_link_and_the_page(app, url, linked_from, expected):
         (f"{ACME}/people/11/remove", {}, set()),
     ],
 )
-def test_whose_post_changes_something(app, seeded, tmp_path, url, form, expected):
+def test_whose_post_changes_something(app, reset, url, form, expected):
     before = stored(app)
     for name in ("guest", *PEOPLE):
         forge(app, name, url, form)
         assert (stored(app) != before) == (name in expected), name
-        with app.app_context():
-            db.engine.dispose()
-        shutil.copy(seeded / "demo.db", tmp_path / "data")
+        reset()
 
 
 def test_what_a_writer_made_gives_her_nothing_once_the_share_is_gone(app):
