@@ -278,7 +278,11 @@ class Rows:
             # For all the rules that follow this relationship at once, so that one read serves.
             each = (c.naming(who) for c in (*resource.allows, *resource.members) if c.via == via)
             only = who.derived[resource, via] = frozenset(w for w in each if w is not None)
-        return self.adapter.related(resource, place.row, via, only) if only else ()
+        known = {} if place.results is None else place.results
+        if (via, only) not in known:
+            known[via, only] = self.adapter.related(resource, place.row, via, only) if only else ()
+        found: Iterable[object] = known[via, only]
+        return found
 
     def _notice_changes(self) -> None:
         was_settled, self._is_settled = self._is_settled, self.adapter.is_settled()
@@ -332,10 +336,11 @@ class Rows:
         while (parent := resource.parent_of(row)) is not None:
             if (known := self._containers.get(parent)) and self._holds(known, model, way):
                 return known.place.anchor, "", known
-            above = parent.startswith(resources.container_prefixes) and resources.named(
-                model, parent
-            )
-            if not (above and above.container):
+            above = None
+            if parent.startswith(resources.container_prefixes):
+                loaded = resources.by_class.get(type(self.adapter.loaded.get(parent)))
+                above = loaded or resources.of_name(parent)
+            if above is None or not above.container or above.is_taken(model, parent):
                 if resources.can_be_a_parent(model, parent):
                     return parent, "", None
                 return None, self._unknown_parent(model, name, parent), None

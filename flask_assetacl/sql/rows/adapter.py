@@ -386,6 +386,7 @@ class SessionAdapter(Adapter):
                 name = resource.name_of(row)
                 if found.setdefault(name, row) is not row:
                     raise UsageError(f"Two rows are named {name!r}. Name them by a unique column.")
+                self._scanned.add(instance_state(row).key)
                 self._expect_parent(row)
         self.loaded.update({name: found.get(name) for name in keys})
 

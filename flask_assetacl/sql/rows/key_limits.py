@@ -50,6 +50,8 @@ def can_hold(column_type: Any, key: object, dialect: sa.Dialect | None) -> bool:
 
 def comparable(session: Any, cls: type, attribute: Any, keys: Iterable[object]) -> list[object]:
     """Keep the keys that the session's database can compare with an attribute."""
+    if all(map(_is_small, keys := list(keys))):
+        return keys
     dialect = session.get_bind(mapper=sa.inspect(cls)).dialect
     kept = [key for key in keys if _is_small(key) or can_hold(attribute.type, key, dialect)]
     if dialect.name not in MYSQL or not (foreign := [*filter(_is_foreign, kept)]):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator
+from functools import lru_cache
 from typing import Any
 
 import sqlalchemy as sa
@@ -55,21 +56,26 @@ def matching_any(session: Session, cls: type, alternatives: Iterable[Wanted]) ->
                 keys = comparable(session, cls, attribute, column_of(cls, name).values(texts))
                 parts.append(attribute.in_(keys) if keys else None)
         if all(part is not None for part in parts):
-            tests.append(sa.and_(sa.true(), *parts))
-    return sa.or_(*tests) if tests else None
+            tests.append(parts[0] if len(parts) == 1 else sa.and_(sa.true(), *parts))
+    return sa.or_(*tests) if len(tests) > 1 else next(iter(tests), None)
 
 
 def read_links(session: Session, relation: Relation, condition: Any) -> Links:
     links: Links = {}
     if condition is not None:
         start, end = len(relation.links), len(relation.links) + len(relation.attributes)
-        select = relation.select().add_columns(*relation.property.mapper.primary_key)
+        select = _with_keys(relation) if relation.is_static else _with_keys.__wrapped__(relation)
         for found in session.execute(select.where(condition), execution_options=OUR_READ):
             if None not in (link := found[:start]):
                 values = zip(relation.attributes, found[start:end], strict=True)
                 related = StoredRow(relation.cls, found[end:], values)
                 links.setdefault(tuple(map(text_of, link)), []).append(related)
     return links
+
+
+@lru_cache(maxsize=1024)
+def _with_keys(relation: Relation) -> sa.Select[Any]:
+    return relation.select().add_columns(*relation.property.mapper.primary_key)
 
 
 def with_waiting_changes(
