@@ -184,7 +184,8 @@ def request_identity() -> Identity:
     if may_have_loader and (loader := cache.user_loader()) is not None:
         return cache.identity_from(loader)
     try:
-        user = _get_user()
+        if (user := loaded_login_user()) is None:
+            user = _get_user()
     except AttributeError:
         if hasattr(app := get_app(), "login_manager"):
             raise

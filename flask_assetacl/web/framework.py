@@ -22,6 +22,9 @@ def getter_of(proxy: Any) -> Callable[[], Any]:
     return getter
 
 
+_get_globals = getter_of(g)
+
+
 def unproxied(value: Any) -> Any:
     while isinstance(value, LocalProxy):
         value = getter_of(value)()
@@ -71,7 +74,7 @@ def wrap_login_loaders(app: Flask, around: Callable[[], AbstractContextManager[N
 
 def loaded_login_user() -> Any:
     """Return Flask-Login's user if it has loaded one, without making it load."""
-    return g.get(_LOGIN_USER)
+    return vars(_get_globals()).get(_LOGIN_USER)
 
 
 def set_login_user(user: object) -> None:

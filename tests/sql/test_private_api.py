@@ -1,12 +1,17 @@
 """Each of these fails when SQLAlchemy drops or changes a private name that we use."""
 
+import re
 import time
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 import sqlalchemy as sa
+from sqlalchemy import orm
 
+import flask_assetacl
 from flask_assetacl.sql import private_api
+from tests.support.projects import Base, Membership, Org
 
 
 @pytest.mark.parametrize("event", ["checkout", "engine_connect", "begin", "before_cursor_execute"])
@@ -73,3 +78,38 @@ def test_a_connection_can_run_without_beginning(new_engine, autobegin):
     with private_api.connection_on(new_engine("sqlite"), None, autobegin=autobegin) as connection:
         connection.exec_driver_sql("SELECT 1")
         assert connection.in_transaction() == autobegin
+
+
+def test_a_sessions_waiting_changes_are_read(new_engine):
+    Base.metadata.create_all(engine := new_engine("sqlite"))
+    with orm.Session(engine) as session:
+        session.add(org := Org(memberships=[membership := Membership(user_id=1)]))
+        state, flushing = sa.inspect(org), []
+        assert not private_api.is_clean(session)
+        assert "memberships" in private_api.changed_keys(state)
+        assert private_api.pending_history(org, "memberships").added == [membership]
+        assert [*private_api.holders_of(sa.inspect(membership)).values()] == [state]
+        sa.event.listen(
+            session, "after_flush", lambda *_: flushing.append(private_api.is_flushing(session))
+        )
+        session.flush()
+        assert [*flushing, private_api.is_flushing(session)] == [True, False]
+        assert private_api.is_clean(session)
+        session.delete(org)
+        assert state in private_api.marked_deleted(session)
+    assert private_api.declared_relationship(Org.__mapper__, "memberships").uselist
+
+
+def test_a_statement_is_taken_apart():
+    statement = sa.update(Org).where(first := Org.id == 1, Org.id == 2)
+    assert private_api.where_parts(statement)[0] is first
+    assert "AND" not in str(private_api.with_where_parts(statement, [first]))
+    assert "AND" in str(statement)
+    assert private_api.sources_of(first) == [Org.__table__]
+
+
+def test_core_knows_no_name_of_sqlalchemys():
+    names = re.compile(r"sqlalchemy|_sa_|__mapper__|__table__|\bmapper\b|committed_state|uselist")
+    files = list((Path(flask_assetacl.__file__).parent / "core").rglob("*.py"))
+    assert files
+    assert [each.name for each in files if names.search(each.read_text())] == []

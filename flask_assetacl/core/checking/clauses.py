@@ -150,15 +150,21 @@ class AllowClause(Clause):
 
     def matching_row(self, place: Location, who: Principal) -> object | None:
         if own_names := self.names_of(who):
-            for row in place.related(self, who) if self.via else (place.row,):
+            for row in self._rows_read(place, who):
                 if self.named_by(row) in own_names and self._counts(row, who):
                     return row
         return None
 
     def everyone_named(self, place: Location, answers: Answers) -> Iterator[tuple[str, object]]:
-        for row in place.related(self, None) if self.via else (place.row,):
+        for row in self._rows_read(place, None):
             if (name := self.named_by(row)) is not None and self.when.holds(row, answers):
                 yield name, row
+
+    def _rows_read(self, place: Location, who: Principal | None) -> Iterable[object]:
+        if self.via is None:
+            return (place.row,)
+        assert place.related is not None
+        return place.related.of(place, self, who)
 
     def _counts(self, row: object, who: Principal) -> bool:
         return self.when.holds(row, who.answers)

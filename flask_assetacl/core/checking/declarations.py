@@ -10,9 +10,10 @@ from ..model.errors import UsageError, brief
 from ..model.names import ROOT, nfc
 from ..model.records import Model, Subject, Team
 from ..model.trust import trusted
+from .adapter import Adapter
 from .clauses import AllowTeam
 from .resources import Resource
-from .rows import Adapter, Rows
+from .rows import Rows
 
 GroupsLoader = Callable[[str], Iterable[object]]
 

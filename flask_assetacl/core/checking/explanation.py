@@ -71,8 +71,8 @@ def rules_from(
     user = named if isinstance(clause, AllowUser) else member if team else None
     subject = named if user is None else USER_PREFIX + user
     title = None
-    if clause.via is not None and row.rows is not None:
-        title = row.rows.adapter.title_of(related, clause.when.asked)
+    if clause.via is not None and row.related is not None:
+        title = row.related.adapter.title_of(related, clause.when.asked)
     how = clause.subject, None, clause.via, title, str(clause.when) or None
     for action in sorted(clause.actions):
         yield Rule(row.name, subject, action, "allow", team, *how)

@@ -132,7 +132,7 @@ def for_many(checker: Checker) -> Checker:
     """Return a checker that reads a row's related rows once, for asking about many people."""
     rows = checker.declarations.rows()
     checker = checker.over(rows)
-    rows.by_subject = {}
+    rows.related.by_subject = {}
     return checker
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..model.errors import UsageError
@@ -11,10 +11,10 @@ from ..model.records import Model
 from .decision import EVERY_ACTION, NOTHING, Held, decide
 
 if TYPE_CHECKING:
-    from .clauses import AllowClause, ForbidClause
+    from .adapter import RelatedRows
+    from .clauses import ForbidClause
     from .principal import Principal
     from .resources import Resource
-    from .rows import Rows
 
 
 class ExactName(str):
@@ -40,7 +40,7 @@ class Location(NamedTuple):
     stored_name: str | None = None
     # The action that reading it takes.
     read: str | None = None
-    rows: Rows | None = None
+    related: RelatedRows | None = None
     # A container keeps each person's results here, for all that it holds.
     results: dict[Any, Any] | None = None
     # For showing a group's rules: a `.own` action then counts as for an owner.
@@ -131,11 +131,6 @@ class Location(NamedTuple):
             return False
         return resource.owner_of(self.row) == (who.user_id or False)
 
-    def related(self, clause: AllowClause, who: Principal | None) -> Iterable[object]:
-        """Return the rows that a clause reaches through `via`: those about one person, or all."""
-        assert self.rows is not None
-        return self.rows.related(self, clause, who)
-
     @property
     def is_missing_object(self) -> bool:
         return self.resource is not None and self.row is None
@@ -190,7 +185,7 @@ class Location(NamedTuple):
             and EVERY_ACTION in held.forbids
         ):
             return True
-        return any(clause.applies(self, who) for clause in resource.hiders)
+        return bool(resource.hiders) and any(c.applies(self, who) for c in resource.hiders)
 
     def _below_container(self, who: Principal) -> Held | None:
         """The rows above a plain asset can take rights away there, and allow nothing."""

@@ -26,7 +26,7 @@ from .decision import EVERY_ACTION
 from .keys import KEY_TYPES, join_key, parse_key, plain, split_key, text_of
 
 if TYPE_CHECKING:
-    from .rows import Adapter
+    from .adapter import Adapter
 
 
 class Resource:

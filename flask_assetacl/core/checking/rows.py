@@ -1,151 +1,22 @@
-"""Reaching the app's rows, and finding where a name or an object stands among them."""
+"""Finding where a name or an object stands: up through its containers to the stored tree."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Mapping
-from itertools import product
-from operator import attrgetter
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..model import limits
-from ..model.errors import UsageError
 from ..model.names import ROOT
 from ..model.records import Model
-from ..model.trust import trusted
-from .clauses import AllowClause, AllowTeam, AllowUser
-from .conditions import Answers, Wanted
-from .keys import KEY_TYPES, parse_key
+from .adapter import Adapter, RelatedRows
+from .conditions import Answers
+from .keys import parse_key
 from .locations import ExactName, Location
 
 if TYPE_CHECKING:
     from .declarations import Resources
     from .principal import Principal
     from .resources import Resource
-
-
-class Adapter:
-    """All that the engine asks of rows. This one knows plain objects; `sql` has the other."""
-
-    def __init__(self, resources: Resources, session: object = None) -> None:
-        # None stands for a row that was not found.
-        self.loaded: dict[str, object] = {}
-
-    @classmethod
-    def key_type(cls, declared: type, attribute: str) -> type | None:
-        return None
-
-    @classmethod
-    def needs_load(cls, resource: Resource) -> bool:
-        """Say whether only `load=` can find its rows, whatever the session."""
-        return True
-
-    @classmethod
-    def check_declaration(cls, resource: Resource) -> None:
-        """Refuse what can be seen to be wrong as soon as the class is declared."""
-
-    @classmethod
-    def check_rules(cls, resource: Resource) -> None:
-        """Refuse, at its first use, a class whose rules cannot work."""
-        for clause in resource.members:
-            raise clause.error("Finding someone's teams takes a query, and so a mapped class.")
-
-    @staticmethod
-    def is_saved(row: object) -> bool:
-        """Say whether `current` is sure to return the row itself."""
-        return True
-
-    def is_settled(self) -> bool:
-        """Drop what has gone stale. Say whether all is as it was, with no change waiting."""
-        return True
-
-    def clear(self) -> None:
-        self.loaded.clear()
-
-    def current(self, resource: Resource, row: object) -> object | None:
-        """Return the row, a stand-in with the values that saving will give it, or None if gone."""
-        if resource.has_rules:
-            _require_attributes(resource, row)
-        return row
-
-    def is_being_deleted(self, row: object) -> bool:
-        return False
-
-    def watch(self, resource: Resource, row: object) -> Callable[[], bool]:
-        """Return a test that a check would still read the same from a row."""
-        if any(clause.via for clause in resource.allows):
-            return lambda: False
-        read = attrgetter(*resource.keys, *resource.attributes)
-        values = read(row)
-        return lambda: bool(read(row) == values)
-
-    def can_load(self, resource: Resource) -> bool:
-        return resource.load is not None
-
-    def load(self, resource: Resource, name: str, others: Iterable[str] = ()) -> object | None:
-        """Find a row. `others` are names that will be asked for soon."""
-        if name not in self.loaded:
-            self.loaded[name] = self._ask_the_app(resource, name)
-        return self.loaded[name]
-
-    def parent_of_hidden(self, resource: Resource, name: str) -> str | None:
-        """Name the parent of a row that `load` does not find, as in a trash can, if it can tell."""
-        return None
-
-    def load_many(self, resource: Resource, names: list[str]) -> list[object]:
-        found = (self.load(resource, name, names) for name in names)
-        return [row for row in found if row is not None]
-
-    def related(
-        self, resource: Resource, row: object, via: str, only: frozenset[Wanted] | None
-    ) -> Iterable[object]:
-        """Return the related rows. It may leave out those that match none of `only`."""
-        return _related_objects(row, via)
-
-    def title_of(self, row: object, secrets: Collection[str]) -> str:
-        """Name a related row for people, without the values of these attributes."""
-        return f"a {row.__class__.__name__}"
-
-    def naming(
-        self, resource: Resource, clause: AllowUser | AllowTeam, who: str, answers: Answers
-    ) -> list[str] | None:
-        """Name the rows in which a clause names someone, or return None if there is no telling."""
-        return None
-
-    def sample(self, resource: Resource, limit: int) -> list[object]:
-        """Return some rows of a class, those with the highest keys, if there is a way to."""
-        return []
-
-    def _ask_the_app(self, resource: Resource, name: str) -> object | None:
-        if resource.load is None:
-            raise UsageError(
-                f"To check {name!r} by name, give acl.resource({resource.cls.__name__}, ...) "
-                "a load= function, or for a mapped class give AssetACL session=."
-            )
-        if (texts := resource.key_texts(name)) is not None:
-            for key in product(*map(_readings, texts, resource.key_types)):
-                if (row := self._call_load(resource, key)) is not None:
-                    return row
-        return None
-
-    def _call_load(self, resource: Resource, key: tuple[object, ...]) -> object | None:
-        assert resource.load is not None
-        with trusted():
-            return resource.load(key if len(key) > 1 else key[0])
-
-
-def _related_objects(row: object, via: str) -> Iterable[object]:
-    found = getattr(row, via)
-    if isinstance(found, Mapping):
-        return found.values()
-    return () if found is None else found if isinstance(found, Iterable) else [found]
-
-
-def _readings(text: str, key_type: type | None) -> list[object]:
-    """List the keys that a text may stand for. Drivers raise on an integer past 64 bits."""
-    keys = [parse_key(text, each) for each in ((key_type,) if key_type else KEY_TYPES)]
-    # Where the type is a guess, "007" is a string and must not find the row "7".
-    spelt = (key for key in keys if key is not None and (key_type or str(key) == text))
-    return [key for key in spelt if not (isinstance(key, int) and key >= 2**63)]
 
 
 class _Remembered(NamedTuple):
@@ -167,8 +38,8 @@ class Rows:
         self.adapter = adapter
         # The objects that the app has handed to an edit, which need no loading.
         self.given: dict[str, object] = {}
-        # Set for asking about many people: read all related rows once, rather than each person's.
-        self.by_subject: dict[object, dict[str | None, list[object]]] | None = None
+        # A place holds this and not `self`, or a circle would keep a request's rows alive.
+        self.related = RelatedRows(adapter)
         self._containers: dict[str, _Remembered] = {}
         self._remembers = remembers
         self._version: object = object()
@@ -260,30 +131,6 @@ class Rows:
                 names += named
         return frozenset(names)
 
-    def related(
-        self, place: Location, clause: AllowClause, who: Principal | None
-    ) -> Iterable[object]:
-        resource, via = place.resource, clause.via
-        assert resource is not None
-        assert via is not None
-        if who is None:
-            return self.adapter.related(resource, place.row, via, None)
-        if self.by_subject is not None:
-            if (named := self.by_subject.get((place.name, clause))) is None:
-                named = self.by_subject[place.name, clause] = {}
-                for row in self.related(place, clause, None):
-                    named.setdefault(clause.named_by(row), []).append(row)
-            return [row for name in clause.names_of(who) for row in named.get(name, ())]
-        if (only := who.derived.get((resource, via))) is None:
-            # For all the rules that follow this relationship at once, so that one read serves.
-            each = (c.naming(who) for c in (*resource.allows, *resource.members) if c.via == via)
-            only = who.derived[resource, via] = frozenset(w for w in each if w is not None)
-        known = {} if place.results is None else place.results
-        if (via, only) not in known:
-            known[via, only] = self.adapter.related(resource, place.row, via, only) if only else ()
-        found: Iterable[object] = known[via, only]
-        return found
-
     def _notice_changes(self) -> None:
         was_settled, self._is_settled = self._is_settled, self.adapter.is_settled()
         # Also just after: a change that was waiting may have been taken back.
@@ -312,17 +159,21 @@ class Rows:
         name = stored_name or f"a new {resource.cls.__name__}"
         if stored_name and resource.is_taken(model, name):
             problem = f"The key of {name!r} spells another asset."
-            return Location(name, None, problem, resource, row, read=read, rows=self)
+            return Location(name, None, problem, resource, row, read=read, related=self.related)
         way = [(name, resource, row)]
         anchor, problem, known = self._walk_up(model, way)
         parent, tests = (known.place, known.tests) if known else (None, ())
         for each, kind, holder in way[:0:-1]:
             reading = resources.read_action(kind)
-            parent = Location(each, anchor, problem, kind, holder, parent, each, reading, self, {})
+            parent = Location(
+                each, anchor, problem, kind, holder, parent, each, reading, self.related, {}
+            )
             if self._remembers and self._is_settled and anchor is not None:
                 tests = (self.adapter.watch(kind, holder), *tests)
                 self._containers[each] = _Remembered(model, parent, tests)
-        return Location(name, anchor, problem, resource, row, parent, stored_name, read, self)
+        return Location(
+            name, anchor, problem, resource, row, parent, stored_name, read, self.related
+        )
 
     def _walk_up(
         self, model: Model, way: list[tuple[str, Resource, Any]]
@@ -345,11 +196,8 @@ class Rows:
                     return parent, "", None
                 return None, self._unknown_parent(model, name, parent), None
             if len(way) >= limits.ROWS_ON_THE_WAY:
-                return (
-                    None,
-                    f"There are more than {limits.ROWS_ON_THE_WAY} rows on the way up.",
-                    None,
-                )
+                limit = limits.ROWS_ON_THE_WAY
+                return None, f"There are more than {limit} rows on the way up.", None
             if parent in [passed for passed, _, _ in way]:
                 return None, f"The containers above {name!r} form a circle.", None
             row = self._row_named(above, parent)
@@ -392,16 +240,3 @@ class Rows:
             cls = resource.cls.__name__
             problem += f" To inherit from its row, declare {cls} with container=True."
         return problem
-
-
-def _require_attributes(resource: Resource, row: object) -> None:
-    """A plain class shows its attributes only on its objects."""
-    for clause in resource.clauses:
-        if clause.is_shorthand:
-            continue
-        read = [(row, each) for each in (clause.attributes if not clause.via else [clause.via])]
-        if clause.via and hasattr(row, clause.via):
-            read += product(_related_objects(row, clause.via), clause.related_attributes)
-        for holder, attribute in read:
-            if not hasattr(holder, attribute):
-                raise clause.error(f"{holder.__class__.__name__} has no attribute {attribute!r}.")

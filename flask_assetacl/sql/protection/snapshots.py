@@ -11,12 +11,12 @@ from typing import Any, TypeVar
 import sqlalchemy as sa
 from sqlalchemy.orm import Mapper, Session
 
+from ...core.checking.adapter import Adapter
 from ...core.checking.clauses import AllowTeam, AllowUser
 from ...core.checking.conditions import Answers, Wanted
 from ...core.checking.keys import text_of
 from ...core.checking.principal import Principal
 from ...core.checking.resources import Resource
-from ...core.checking.rows import Adapter
 from ...core.model.trust import trusted
 from ..rows.adapter import key_of
 from ..rows.columns import column_of

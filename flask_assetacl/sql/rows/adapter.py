@@ -14,12 +14,12 @@ from sqlalchemy.orm import Session
 from sqlalchemy.orm.attributes import instance_state
 from sqlalchemy.sql import visitors
 
+from ...core.checking.adapter import Adapter
 from ...core.checking.clauses import AllowTeam, AllowUser
 from ...core.checking.conditions import Answers, Wanted
 from ...core.checking.declarations import Resources
 from ...core.checking.keys import parse_key, text_of
 from ...core.checking.resources import Resource
-from ...core.checking.rows import Adapter
 from ...core.model.errors import UsageError, brief
 from ...core.model.trust import trusted
 from .. import private_api
