@@ -16,7 +16,7 @@ from ..core.editing.store import latest_edit
 from ..core.model.errors import UsageError, brief
 from ..core.model.names import ROOT, UserId, user_key
 from .detached import has_g_changed, is_detached_error, reloaded_login_user
-from .framework import getter_of, unproxied
+from .framework import getter_of, loaded_login_user, unproxied
 from .state import AppState, UserLoader, get_app, state_of
 
 get_request = getter_of(request)
