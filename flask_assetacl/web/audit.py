@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from flask import Flask
 from werkzeug.routing import Rule
 
+from ..core.checking.declarations import Resources
 from ..core.checking.identity import Identity, checker_of
 from ..core.checking.lookup import EVERYONE
 from ..core.documents import spelling
@@ -57,14 +58,22 @@ def _actions_of(guard: Guard, guest: Identity) -> list[str]:
     return list(dict.fromkeys(filter(None, (*guard._actions, guard._read_action(guest)))))
 
 
+def _actions_of_classes(resources: Resources) -> Iterator[str]:
+    for each in resources.by_class.values():
+        yield from each.actions
+        if (read := resources.read_action(each)) is not None:
+            yield from (read, each.create, each.update, each.delete, *each.fields.values())
+
+
 def audit(app: Flask) -> list[AuditRow]:
     state = state_of(app)
     guest = state.identity(None)
     mentioned = {ADMIN, *checker_of(guest).index.known_actions}
     index, users = state.source._read(EVERYONE)
     mentioned.update(action for user in users.values() for action, _ in user.rule_kinds())
-    mentioned.update(*(each.actions for each in state.declarations.resources.by_class.values()))
-    misspelt = spelling.misspelt_denies(index, users, guarded_actions(app))
+    of_classes = set(_actions_of_classes(state.declarations.resources))
+    mentioned |= of_classes
+    misspelt = spelling.misspelt_denies(index, users, guarded_actions(app) | of_classes)
 
     def problems_of(guards: tuple[Guard, ...]) -> list[str]:
         problems = [p for guard in guards for p in _problems_of(guard, guest, mentioned)]
@@ -109,7 +118,7 @@ def _unheard_authentication(app: Flask, route: Route, methods: list[str]) -> Ite
 
 def _problems_of(guard: Guard, guest: Identity, mentioned: set[str]) -> Iterator[str]:
     yield from guard._mismatches(guest)
-    for action in _actions_of(guard, guest):
+    for action in guard._actions:
         if action not in mentioned and not (guard._or_own and action + OWN in mentioned):
             hint = suggest(action, sorted(mentioned))
             yield f"No rule or declaration mentions the action {action!r}.{hint}"

@@ -173,7 +173,8 @@ def test_errors_are_json_in_the_api_and_styled_pages_elsewhere(app):
     ]
     assert (answers[0].headers["WWW-Authenticate"], "GET" in answers[2].allow) == ("Bearer", True)
     assert "The Demo Post" in client.post("/login").text
-    assert client.get("/", headers={"Host": "other.test"}).status_code == 400
+    if "TRUSTED_HOSTS" in app.default_config:  # From Flask 3.1.
+        assert client.get("/", headers={"Host": "other.test"}).status_code == 400
 
 
 def test_the_token_page_can_be_reloaded_and_the_token_revoked(app):

@@ -137,7 +137,7 @@ def test_each_value_fills_its_own_column_of_a_key(w, template):
         assert w.statuses(url, "bob", None) == [404, 302]
 
 
-def test_the_audit_judges_the_read_action_of_a_guards_class(w):
+def test_the_audit_knows_the_actions_of_a_class_with_read(w):
     def problems():
         with w.app.app_context():
             return " ".join(problem for row in audit(w.app) for problem in row.problems)
@@ -148,8 +148,12 @@ def test_the_audit_judges_the_read_action_of_a_guards_class(w):
     w.edit("deny", "Staff", "veiw", "files")
     assert "'veiw'" in problems()
     w.edit("inherit", "Staff", "veiw", "files")
-    w.app.acl.resource(w.Label, name="label.{space}.{word}", parent="files", read="viewe")
-    assert "mentions the action 'viewe'" in problems()
+    w.app.acl.resource(w.Label, name="label.{space}.{word}", parent="files", read="see")
+    for action in ("see", "core.delete"):
+        route(w.app, f"/{action}", require_permission(action, "files"), endpoint=action[-3:])
+    assert problems() == ""
+    route(w.app, "/typo", require_permission("sea", "files"), endpoint="typo")
+    assert "mentions the action 'sea'" in problems()
 
 
 def test_below_follows_stored_rules_and_so_does_the_menu(w):
