@@ -21,8 +21,8 @@ from ...core.model.trust import own_reads, trusted
 from ...web.framework import loaded_login_user
 from ...web.state import AppState
 from .. import private_api
-from ..rows.adapter import UNLIMITED
 from ..rows.key_limits import UNFILTERED
+from ..rows.values import UNLIMITED
 from ..store.connections import is_autocommit
 from . import actors, forgetting
 from .actors import Key, Turn

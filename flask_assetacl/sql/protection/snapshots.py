@@ -18,9 +18,9 @@ from ...core.checking.keys import text_of
 from ...core.checking.principal import Principal
 from ...core.checking.resources import Resource
 from ...core.model.trust import trusted
-from ..rows.adapter import key_of
 from ..rows.columns import column_of
 from ..rows.key_limits import OUR_READ
+from ..rows.loading import key_of
 from ..rows.related import Links, matching_any, read_links
 from ..rows.relations import relation_of
 from .schema import Link, Schema, expression_of, mapper_of, names_of

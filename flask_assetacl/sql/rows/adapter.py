@@ -1,10 +1,9 @@
-"""The engine's way to mapped rows: loading many at once, and noticing when they change."""
+"""The engine's way to mapped rows: through the app's session, noticing when they change."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable
 from functools import lru_cache, partial
-from operator import attrgetter, itemgetter
 from typing import Any
 
 import sqlalchemy as sa
@@ -12,32 +11,26 @@ from flask import current_app, has_app_context
 from sqlalchemy import orm
 from sqlalchemy.orm import Session
 from sqlalchemy.orm.attributes import instance_state
-from sqlalchemy.sql import visitors
 
 from ...core.checking.adapter import Adapter
 from ...core.checking.clauses import AllowTeam, AllowUser
 from ...core.checking.conditions import Answers, Wanted
 from ...core.checking.declarations import Resources
-from ...core.checking.keys import parse_key, text_of
 from ...core.checking.resources import Resource
 from ...core.model.errors import UsageError, brief
-from ...core.model.trust import trusted
 from .. import private_api
 from . import related, validation
 from .column_types import key_type_of
-from .columns import Column, column_of, is_plain_column
-from .key_limits import OUR_READ, ask_safely, can_hold, comparable
+from .columns import column_of
+from .key_limits import OUR_READ, ask_safely, can_hold
+from .loading import BatchLoader, key_of, read_objects
 from .related import Links, NeedsFlush
-from .relations import Relation, relation_of, relations_of
-from .unflushed import as_flushed, with_values
+from .relations import Relation, relation_of
+from .unflushed import as_flushed
+from .values import UNLIMITED, read_past_protection, watch
 
 # In `Session.info` while nothing that we have read through that session can have changed.
 _UNCHANGED = "assetacl.unchanged"
-# In the `info` of a protected session: opens a block that sees every row, in collections too.
-UNLIMITED = "assetacl.unlimited"
-_BATCH = 5_000
-_CHEAP_TO_SCAN = 2_000
-_EAGER = ("joined", "selectin", "subquery", "immediate", False)
 
 
 @sa.event.listens_for(Session, "after_flush")
@@ -79,9 +72,7 @@ class SessionAdapter(Adapter):
         self._watched: dict[Session, object] = {}
         self._was_changing = False
         self._links: dict[object, Links] = {}
-        # The containers that the session's rows name, and the rows that were looked at for that.
-        self._expected: set[str] = set()
-        self._scanned: set[object] = set()
+        self._loader = BatchLoader(resources, self.loaded)
 
     @classmethod
     def key_type(cls, declared: type, attribute: str) -> type | None:
@@ -125,7 +116,8 @@ class SessionAdapter(Adapter):
 
     def clear(self) -> None:
         super().clear()
-        self._watched, self._links, self._expected, self._scanned = {}, {}, set(), set()
+        self._watched, self._links = {}, {}
+        self._loader = BatchLoader(self._resources, self.loaded)
 
     def current(self, resource: Resource, row: object) -> object | None:
         if not _is_mapped(row.__class__):
@@ -140,7 +132,7 @@ class SessionAdapter(Adapter):
             again = self._reload(resource, state)
             return None if again is None else self.current(resource, again)
         if session is not None and UNLIMITED in session.info:
-            return _read_past_protection(resource, state, session)
+            return read_past_protection(resource, state, session)
         if session is not None and private_api.is_clean(session):
             return row
         return as_flushed(state, resource.keys, resource.attributes)
@@ -154,19 +146,7 @@ class SessionAdapter(Adapter):
     def watch(self, resource: Resource, row: object) -> Callable[[], bool]:
         if not _is_mapped(resource.cls):
             return super().watch(resource, row)
-        read, read_loaded = _readers(resource)
-        values = read(row)
-        if read_loaded is None:
-            return lambda: (now := self.current(resource, row)) is not None and read(now) == values
-        loaded = instance_state(row).dict
-
-        def is_unchanged() -> bool:
-            try:
-                return bool(read_loaded(loaded) == values)
-            except KeyError:
-                return False
-
-        return is_unchanged
+        return watch(resource, row, partial(self.current, resource))
 
     def can_load(self, resource: Resource) -> bool:
         return resource.load is not None or (self._session is not None and _is_mapped(resource.cls))
@@ -185,7 +165,8 @@ class SessionAdapter(Adapter):
             return None
         # "007" finds the row 7, which has its own name.
         if (name := resource.name_from(key)) not in self.loaded:
-            self._load_many(session, resource, {name, *others})
+            self._watch_statements(session)
+            self._loader.load(session, resource, {name, *others})
         if (row := self.loaded[name]) is None:
             new = (each for each in session.new if isinstance(each, resource.cls))
             return next(
@@ -218,7 +199,7 @@ class SessionAdapter(Adapter):
 
     def load_many(self, resource: Resource, names: list[str]) -> list[object]:
         if names and (session := self._session_for(resource.cls)) and not self.can_load(resource):
-            self._load_many(session, resource, set(names))
+            self._loader.load(session, resource, set(names))
         return super().load_many(resource, names)
 
     def related(
@@ -366,48 +347,6 @@ class SessionAdapter(Adapter):
         self._links.clear()
         return related.read_links(session, relation, condition())
 
-    def _load_many(self, session: Session, resource: Resource, names: set[str]) -> None:
-        """Read these rows, and with them every other of their class that a row in sight names."""
-        self._watch_statements(session)
-        if resource.container:
-            self._scan(session)
-        wanted = (n for n in names | self._expected if n.startswith(resource.prefix))
-        keys = {n: key for n in wanted if n not in self.loaded and (key := key_of(resource, n))}
-        self._expected -= keys.keys()
-        cls, listed = resource.cls, list(keys.values())
-        for position, attribute in enumerate(resource.keys):
-            parts = {key[position] for key in listed}
-            held = set(comparable(session, cls, getattr(cls, attribute), parts))
-            listed = [key for key in listed if key[position] in held]
-        found: dict[str | None, object] = {}
-        for start in range(0, len(listed), _BATCH):
-            batch = [key if len(key) > 1 else key[0] for key in listed[start : start + _BATCH]]
-            for row in _objects(session, _by_keys(resource), {"keys": batch}):
-                name = resource.name_of(row)
-                if found.setdefault(name, row) is not row:
-                    raise UsageError(f"Two rows are named {name!r}. Name them by a unique column.")
-                self._scanned.add(instance_state(row).key)
-                self._expect_parent(row)
-        self.loaded.update({name: found.get(name) for name in keys})
-
-    def _scan(self, session: Session) -> None:
-        """Note the containers of the session's rows. A large session is scanned as it grows."""
-        held = session.identity_map
-        if len(held) <= _CHEAP_TO_SCAN or len(held) * 7 > len(self._scanned) * 8:
-            for key in set(held.keys()) - self._scanned:
-                self._scanned.add(key)
-                self._expect_parent(held.get(key))
-        for row in session.new:
-            self._expect_parent(row)
-
-    def _expect_parent(self, row: object) -> None:
-        resource = self._resources.by_class.get(type(row)) or self._resources.find(type(row))
-        for field, start, end in resource.parent_parts if resource else ():
-            # Only what is loaded: reading any other attribute may take a query for each row.
-            if field is None or (value := vars(row).get(field)) is not None:
-                self._expected.add(start if field is None else f"{start}{text_of(value)}{end}")
-                return
-
     def _reload(self, resource: Resource, state: orm.InstanceState[Any]) -> object | None:
         """A commit has expired the row, and its session has let go of it."""
         mapper, identity = state.mapper, state.identity or ()
@@ -423,35 +362,7 @@ class SessionAdapter(Adapter):
                 "or give AssetACL session=."
             )
         same = (a == b for a, b in zip(mapper.primary_key, identity, strict=True))
-        return next(iter(_objects(session, sa.select(mapper).where(*same), {})), None)
-
-
-def _objects(session: Session, select: Any, parameters: dict[str, Any]) -> Sequence[object]:
-    with trusted():
-        return session.scalars(select, parameters, execution_options=OUR_READ).unique().all()
-
-
-def _read_past_protection(resource: Resource, state: Any, session: Session) -> object:
-    """Read now what a check will need, since a hidden row cannot be reloaded later."""
-    attributes, reaches_other_rows = _read_by_checks(resource)
-    if private_api.is_clean(session) and not reaches_other_rows and attributes <= state.dict.keys():
-        return state.obj()
-    with session.info[UNLIMITED]() if reaches_other_rows else trusted():
-        row = as_flushed(state, resource.keys, resource.attributes)
-        if row is not state.obj():
-            return row
-        values = {attribute: getattr(row, attribute) for attribute in attributes}
-        return with_values(state, values) if reaches_other_rows else row
-
-
-@lru_cache(maxsize=1024)
-def _read_by_checks(resource: Resource) -> tuple[frozenset[str], bool]:
-    """Name the attributes, and say whether a hybrid among them depends on other rows."""
-    joined = (attribute for each in relations_of(resource) for attribute in each.local)
-    names = frozenset((*resource.keys, *resource.attributes, *joined))
-    found = (getattr(resource.cls, name, None) for name in names)
-    parts = (part for each in found for part in visitors.iterate(getattr(each, "expression", None)))
-    return names, any(isinstance(part, sa.Select) for part in parts)
+        return next(iter(read_objects(session, sa.select(mapper).where(*same), {})), None)
 
 
 def _metadata_of(cls: type) -> sa.MetaData:
@@ -467,46 +378,5 @@ def _is_mapped(cls: type) -> bool:
 
 
 @lru_cache(maxsize=1024)
-def _readers(resource: Resource) -> tuple[Callable[[Any], object], Callable[[Any], object] | None]:
-    """Read what a check needs from a row and, if all are columns, from its loaded values."""
-    names, _ = _read_by_checks(resource)
-    are_columns = all(is_plain_column(resource.cls, name) for name in names)
-    return attrgetter(*names), itemgetter(*names) if are_columns else None
-
-
-@lru_cache(maxsize=1024)
 def _key_column_types(resource: Resource) -> list[Any]:
     return [getattr(getattr(resource.cls, key, None), "type", None) for key in resource.keys]
-
-
-@lru_cache(maxsize=1024)
-def _by_keys(resource: Resource) -> sa.Select[Any]:
-    cls: Any = resource.cls
-    mapper = orm.class_mapper(cls)
-    keys = [getattr(cls, key) for key in resource.keys]
-    key = keys[0] if len(keys) == 1 else sa.tuple_(*keys)
-    eager = (each.class_attribute for each in mapper.relationships if each.lazy in _EAGER)
-    read = (each for each in mapper.column_attrs if each.key in resource.attributes)
-    deferred = (each.class_attribute for each in read if each.deferred)
-    select: sa.Select[Any] = sa.select(cls).where(key.in_(sa.bindparam("keys", expanding=True)))
-    return select.options(*map(orm.lazyload, eager), *map(orm.undefer, deferred))
-
-
-def key_of(resource: Resource, name: str) -> tuple[object, ...] | None:
-    """Return the values of the key's columns that a name spells, if a row can have them."""
-    texts = resource.key_texts(name) or ()
-    key = tuple(map(_value_spelt, _key_columns(resource), resource.key_types, texts))
-    return None if not key or None in key else key
-
-
-def _value_spelt(column: Column, kind: type | None, text: str) -> object | None:
-    """Also from a spelling that is not its own, such as "007"."""
-    if (value := column.value(text)) is not None:
-        return value
-    parsed = parse_key(text, kind or str)
-    return None if parsed is None else column.value(text_of(parsed))
-
-
-@lru_cache(maxsize=1024)
-def _key_columns(resource: Resource) -> list[Column]:
-    return [column_of(resource.cls, key) for key in resource.keys]
