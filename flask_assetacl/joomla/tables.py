@@ -37,7 +37,12 @@ def from_tables(
     `tables` holds the rows of `assets`, `usergroups`, `viewlevels` and `user_usergroup_map`.
     Include the groups' `lft` and `rgt`, so that a tree that they contradict is refused.
     An entry that Joomla ignores, such as one for a deleted group, is dropped with a warning or a
-    call to `on_dropped`.
+    call to `on_dropped`. So is the earlier of two equal keys in one row's rules, as in PHP.
+
+    A negative id in a rule or level becomes "user:<id>". Groups or levels with equal titles get
+    their ids, as in "Editors (12)". Level 1 is open to everyone, whatever its rules say.
+    A `PolicyError` lists orphans, cycles, rules that are not JSON, and assets below one of another
+    component, where Joomla stops inheriting.
     """
     site = _Site(tables)
     policy = Policy.from_dict(site.document(guest_usergroup))
