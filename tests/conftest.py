@@ -107,8 +107,6 @@ def follow(module):
     yield follow
     with module.app.app_context():
         module.db.engine.dispose()
-    if hasattr(module, "store"):
-        module.store._database().engine.dispose()
 
 
 @pytest.fixture(scope="module")

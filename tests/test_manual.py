@@ -1,20 +1,21 @@
 import re
 
 import pytest
-from flask import render_template
+from flask import render_template_string
 from werkzeug.security import generate_password_hash
 
-from flask_assetacl.testing import access_table, as_groups, as_guest, as_user
+from flask_assetacl import SYSTEM, AccessDenied
+from flask_assetacl.testing import as_groups, as_guest, as_user
 from tests.support.manual import PROJECT, run_page
 from tests.support.pages import visit
 
 PAGES = sorted(f"docs/{path.name}" for path in (PROJECT / "docs").glob("*.md"))
 # These do not go on from the quick start, and have tests of their own.
-FROM_NOTHING = ("docs/multi-tenant.md", "docs/protected-rows.md")
+FROM_NOTHING = ("docs/multi-tenant.md", "docs/adopting.md")
 
 
 def add(module, *rows):
-    with module.app.app_context():
+    with module.app.app_context(), module.acl.acting_as(SYSTEM):
         module.db.create_all()
         module.db.session.add_all(rows)
         module.db.session.commit()
@@ -24,8 +25,8 @@ def links(html):
     return re.findall(r">([^<]+)</a>", html)
 
 
-def test_the_readme_app(module):
-    run_page("README.md", vars(module))
+def test_the_readme_on_guards(module):
+    run_page("README.md", vars(module), "Guards and a menu")
     client = module.app.test_client()
     assert links(client.get("/").text) == ["Log in"]
     login = client.get("/edit").location
@@ -36,11 +37,37 @@ def test_the_readme_app(module):
     assert links(client.get("/").text) == ["Log in"]
 
 
-def test_the_page_on_protected_rows(module):
-    run_page("docs/protected-rows.md", vars(module))
+def test_the_readme_on_protected_rows(module):
+    run_page("README.md", vars(module), "Protected rows")
+
+    def post(user, url, **body):
+        return module.app.test_client().post(url, json=body, headers={"X-User": user})
+
+    assert [post(user, "/orgs").json for user in ("ann", "zed")] == [{"id": 1}, {"id": 2}]
+    assert post("ann", "/tasks", org=1, title="Ours").json == ["Ours"]
+    assert post("zed", "/tasks", org=2, title="Theirs").json == ["Theirs"]
+    add(module, module.Membership(org_id=1, user_id="bob"))
+    assert [post(id, "/tasks", org=1, title="x").status_code for id in ("bob", "zed")] == [403, 403]
+    assert as_user(module.app, "bob").get("/tasks").json == ["Ours"]
+    assert as_guest(module.app).get("/tasks").status_code == 401
     with module.app.app_context():
         module.db.engine.dispose()
-    assert as_guest(module.app).post("/cards", json={}).status_code == 401
+
+
+def test_the_page_on_adopting(module):
+    m = module
+    run_page("docs/adopting.md", vars(m))
+    add(m, m.Forum(id=2), m.Topic(id=1, forum_id=2), m.User(id=5))
+    answers = [as_user(m.app, id).post("/forums/1/topics") for id in (2, 3, 4, 5, 1)]
+    assert [each.status_code for each in answers] == [200, 200, 403, 404, 200]
+    assert (answers[1].json, answers[4].json) == ([2, 3], [1, 2, 3, 4])
+    with m.app.app_context(), m.acl.acting_as(4):
+        for row, name, value in [(m.User, "role", "admin"), (m.Access, "bits", 3)]:
+            setattr(m.db.session.get(row, 4 if row is m.User else (1, 4)), name, value)
+            with pytest.raises(AccessDenied, match=r"core\.admin"):
+                m.db.session.commit()
+            m.db.session.rollback()
+        m.db.engine.dispose()
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if page not in FROM_NOTHING])
@@ -72,31 +99,27 @@ def test_the_quick_start(follow):
 
 def test_the_guards_page(follow):
     m = follow("docs/guards.md")
-    clients = {"guest": as_guest(m.app), "author": as_user(m.app, 3), "editor": as_user(m.app, 4)}
-    table = access_table({**clients, "root": as_user(m.app, 1)}, id=1)
-    assert table["GET /members"] == table["GET /settings"] == ["author", "editor", "root"]
-    assert table["POST /categories/<int:id>/empty"] == ["editor", "root"]
-    assert table["POST /settings"] == ["root"]
-    assert [client.post("/desk/publish").status_code for client in clients.values()] == [
-        302,
-        403,
-        200,
-    ]
-    assert [user for user, _ in m.refusals] == [None, "3"]
-
-
-def test_the_menus_page(follow):
-    m = follow("docs/menus.md")
-    m.app.add_url_rule("/nav", "nav", lambda: render_template("navigation.html", menu=m.menu))
-    m.app.add_url_rule("/button", "button", lambda: render_template("write_button.html"))
-    assert [links(as_user(m.app, id).get("/button").text) for id in (3, 4)] == [["Write"], []]
-    shown = ["Articles", "News", "Legal", "Style guide", "Tickets"]
-    assert links(as_user(m.app, 3).get("/nav").text) == shown
+    page = '{% from "assetacl/menu.html" import render_menu %}{{ render_menu(menu) }}'
+    m.app.add_url_rule("/nav", "nav", lambda: render_template_string(page, menu=m.menu))
+    clients = [as_guest(m.app), *(as_user(m.app, id) for id in (4, 3, 2))]
+    assert [each.post("/desk/publish").status_code for each in clients] == [302, 403, 403, 200]
+    assert links(as_user(m.app, 3).get("/nav").text) == ["Articles", "News", "Style guide"]
     assert links(as_guest(m.app).get("/nav").text) == ["Articles", "Log in"]
 
 
-def test_the_sites_page(follow):
-    app = follow("docs/sites.md").app
+def test_the_two_guards_of_the_reference(follow):
+    m = follow("docs/reference.md")
+
+    def statuses():
+        return [as_user(m.app, id).get("/reports/1").status_code for id in (7, 8)]
+
+    assert statuses() == [403, 403]
+    m.REPORTS[1].is_published = True
+    assert statuses() == [200, 403]
+
+
+def test_the_site_roles(follow):
+    app = follow("docs/coming-from.md").app
     assert [as_user(app, 3).get(f"/sites/{id}/goals").status_code for id in (1, 2)] == [200, 403]
     assert as_user(app, 2).get("/dashboard").json == {"sites": ["1", "2"]}
     assert as_user(app, 9).get("/dashboard").status_code == 403
@@ -115,8 +138,8 @@ def test_the_editing_page(follow):
     assert as_user(m.app, 5).get("/articles/1/edit").status_code == 200
 
 
-def test_the_admin_page(follow):
-    m = follow("docs/admin.md")
+def test_the_management_pages(follow):
+    m = follow("docs/pages.md")
     add(m, m.User(id=2, name="an editor"), m.User(id=3, name="an author"))
     root = as_user(m.app, 1)
     found = links(root.get("/access/users?q=edit").text)
@@ -127,15 +150,15 @@ def test_the_admin_page(follow):
     assert "Access" not in links(as_groups(m.app, "Editor").get("/").text)
 
 
-def test_the_sharing_page(follow):
-    m = follow("docs/sharing.md")
-    add(m, m.Notebook(title="Ideas", company_id=1, owner_id=7))
-    add(m, *(m.Employee(id=id, name=f"No. {id}", company_id=id // 9 + 1) for id in (7, 8, 9)))
-    m.app.get("/n")(lambda: render_template("notebook.html", notebook=m.Notebook.query.one()))
-    page = visit(as_user(m.app, 7), "/n")
-    assert "Back to your notebooks" in page.follow(page.links[0]).text
-    assert page.press("Share", {"who": "No. 9"}).status == 400
-    assert "No. 8 given here" in page.press("Share", {"who": "No. 8", "role": "notebook.read"}).text
+def test_the_sharing_pages(follow):
+    m = follow("docs/pages.md")
+    add(m, m.Article(id=1, title="Rain", category_id=1), m.User(id=8, name="Eve"))
+    panel = "{{ share_panel(article) }}"
+    m.app.get("/n")(lambda: render_template_string(panel, article=m.Article.query.one()))
+    page = visit(as_user(m.app, 1), "/n")
+    assert page.press("Share", {"who": "Nobody"}).status == 400
+    assert "Eve given here" in page.press("Share", {"who": "Eve", "role": "core.edit"}).text
+    assert as_user(m.app, 8).get("/articles/1/edit").status_code == 200
 
 
 @pytest.mark.parametrize("page", ["README.md", *PAGES])

@@ -1,20 +1,26 @@
 """The manual's lines for each extension do what it says, in production settings."""
 
-from hashlib import sha256
-
+import flask_smorest
 import pytest
-from flask import Blueprint, render_template
+from celery import Celery
+from flask import Blueprint, render_template_string, request
+from flask_babel import Babel
 from flask_cors import CORS, cross_origin
-from flask_jwt_extended import create_access_token
+from flask_jwt_extended import JWTManager, create_access_token
+from flask_restx import Api, Resource
+from flask_socketio import SocketIO, join_room
+from marshmallow import Schema, fields
 from werkzeug.security import generate_password_hash
 
-from flask_assetacl import SYSTEM, public, require_login
+from flask_assetacl import SYSTEM, current_identity, public, require_login, require_permission
+from flask_assetacl.sql import allowed
 from flask_assetacl.testing import as_guest, as_user
 from tests.support.apps import client_for, route
 
 SUPER, EDITOR, AUTHOR, MEMBER = "1234"
 ORIGIN = {"Origin": "https://example.org"}
 PREFLIGHT = {**ORIGIN, "Access-Control-Request-Method": "GET"}
+ARTICLE = "content.article.{id}"
 ALLOW_ORIGIN = "Access-Control-Allow-Origin"
 
 
@@ -22,15 +28,13 @@ ALLOW_ORIGIN = "Access-Control-Allow-Origin"
 def m(follow):
     m = follow("docs/extensions.md")
     assert (m.app.testing, m.app.debug) == (False, False)
-    with m.app.app_context():
-        m.db.create_all()
-        m.db.session.add_all(m.User(id=id) for id in range(1, 5))
+    Babel(m.app)
+    hashed = generate_password_hash("right", "pbkdf2:sha1:1")
+    with m.app.app_context(), m.acl.acting_as(SYSTEM):
+        m.db.session.add_all(m.User(id=n, name=f"u{n}", password_hash=hashed) for n in range(1, 5))
         m.db.session.flush()
         m.db.session.add(m.Article(id=1, title="News", category_id=1, author_id=1))
         m.db.session.add(m.Article(id=2, title="Terms", category_id=2, author_id=3))
-        for id in (SUPER, EDITOR, AUTHOR):
-            m.db.session.add(m.Token(digest=sha256(id.encode()).hexdigest(), user_id=id))
-        m.db.session.add(m.Token(digest=sha256(b"ro").hexdigest(), user_id=SUPER, read_only=True))
         m.db.session.commit()
     return m
 
@@ -40,64 +44,84 @@ def bearer(token):
 
 
 def revoke_editor(m):
-    with m.app.app_context(), m.acl.edit(by=SYSTEM) as tx:
-        tx.remove_member(EDITOR, "Editor")
-
-
-def test_a_token_decides_in_the_api_and_the_cookie_on_the_site(m):
-    def put(cookie, token):
-        client = client_for(m.app, cookie)
-        return client.put("/api/articles/1", json={"title": "New"}, headers=bearer(token))
-
-    pairs = [(None, EDITOR), (EDITOR, AUTHOR), (EDITOR, "wrong")]
-    assert [put(*pair).status_code for pair in pairs] == [200, 403, 401]
-    assert client_for(m.app, EDITOR).get("/articles/1/edit").status_code == 200
-    assert (
-        client_for(m.app, AUTHOR).get("/articles/1/edit", headers=bearer(EDITOR)).status_code == 403
-    )
-
-
-def test_a_read_only_token_of_a_super_user_cannot_write(m):
-    client = client_for(m.app, SUPER)
-
-    def rename(token):
-        answer = client.put("/api/articles/2", json={"title": "New"}, headers=bearer(token))
-        return answer.status_code, client.get("/api/articles/2", headers=bearer("ro")).json["title"]
-
-    assert [rename("ro"), rename(SUPER)] == [(403, "Terms"), (200, "New")]
-
-
-def test_basic_auth_takes_a_password_or_a_token_and_judges_its_user(m, caplog):
     with m.app.app_context():
-        editor = m.db.session.get(m.User, EDITOR)
-        editor.name, editor.password_hash = "eve", generate_password_hash("right")
+        with m.acl.edit(by=SYSTEM) as tx:
+            tx.remove_member(EDITOR, "Editor")
         m.db.session.commit()
-    logins = [("eve", "right"), ("eve", "wrong"), (EDITOR, ""), (AUTHOR, ""), ("ro", "")]
-    with caplog.at_level("INFO"):
-        client = m.app.test_client()
-        answers = [client.put("/api/articles/1", json={"title": "N"}, auth=each) for each in logins]
-    assert [each.status_code for each in answers] == [200, 401, 200, 403, 403]
-    assert ("user '1'" in caplog.text, "'ro'" in caplog.text) == (True, False)
+
+
+def test_a_password_decides_in_the_api_and_the_cookie_on_the_site(m):
+    @m.api.put("/api/<int:id>")
+    @m.auth.login_required
+    @require_permission("core.edit", ARTICLE)
+    def rename(id):
+        m.db.get_or_404(m.Article, id).title = request.json["title"]
+        m.db.session.commit()
+        return {}
+
+    m.app.register_blueprint(m.api)
+
+    def put(cookie, *login):
+        return client_for(m.app, cookie).put("/api/1", json={"title": "N"}, auth=login).status_code
+
+    tries = [(None, "u2", "right"), (EDITOR, "u3", "right"), (EDITOR, "u2", "x"), (None, "2", "")]
+    assert [put(*each) for each in tries] == [200, 403, 401, 401]
+    assert client_for(m.app, EDITOR).get("/articles/1/edit").status_code == 200
+    on_the_site = client_for(m.app, AUTHOR).get("/articles/1/edit", auth=("u2", "right"))
+    assert on_the_site.status_code == 403
 
 
 def test_a_jwt_needs_no_decorator(m):
+    m.app.config["JWT_SECRET_KEY"] = "32 or more bytes, and not random at all"
+    JWTManager(m.app)
+    route(m.mobile, "/drafts", require_permission("core.edit", "content"))
+    m.app.register_blueprint(m.mobile)
     with m.app.app_context():
         headers = [bearer(create_access_token(id)) for id in (EDITOR, AUTHOR)]
     client = client_for(m.app, SUPER)
-    answers = [client.get("/mobile/drafts", headers=each) for each in (*headers, {}, bearer("x"))]
+    answers = [client.get("/drafts", headers=each) for each in (*headers, {}, bearer("x"))]
     assert [each.status_code for each in answers] == [200, 403, 401, 422]
 
 
-def test_restx_and_smorest(m):
+def test_restx(m):
+    v2 = Blueprint("v2", __name__, url_prefix="/v2")
+    m.acl.json_only(v2)
+    require_login.protect(v2)
+
+    @Api(v2).route("/articles/<int:id>")
+    class OneArticle(Resource):
+        method_decorators = (require_permission("view", ARTICLE),)
+
+        def get(self, id):
+            return {"title": m.db.get_or_404(m.Article, id).title}
+
+        @require_permission("core.admin", ARTICLE)
+        def delete(self, id):
+            return {}
+
+    m.app.register_blueprint(v2)
     guest, editor, member = (client_for(m.app, id) for id in (None, EDITOR, MEMBER))
     assert editor.get("/v2/articles/1").json == {"title": "News"}
     assert editor.delete("/v2/articles/1").status_code == 403
     assert client_for(m.app, SUPER).delete("/v2/articles/1").status_code == 200
     assert [each.get("/v2/swagger.json").status_code for each in (guest, member)] == [401, 200]
-    url = "/v3/categories/1/articles"
-    statuses = [each.post(url, json={}).status_code for each in (guest, member, editor)]
+
+
+def test_smorest_validates_after_the_guard(m):
+    m.app.config.update(API_TITLE="Newsroom", API_VERSION="3", OPENAPI_VERSION="3.1.0")
+    v3 = flask_smorest.Blueprint("v3", __name__)
+
+    @v3.post("/v3")
+    @require_permission("core.create", "content")
+    @v3.arguments(Schema.from_dict({"title": fields.String(required=True)}))
+    def add_draft(draft):
+        return draft
+
+    flask_smorest.Api(m.app).register_blueprint(v3)
+    guest, editor, member = (client_for(m.app, id) for id in (None, EDITOR, MEMBER))
+    statuses = [each.post("/v3", json={}).status_code for each in (guest, member, editor)]
     assert statuses == [401, 403, 422]
-    assert editor.post(url, json={"title": "A"}).json == {"title": "A"}
+    assert editor.post("/v3", json={"title": "A"}).json == {"title": "A"}
 
 
 def test_flask_admin(m):
@@ -110,14 +134,28 @@ def test_flask_admin(m):
 
 
 def test_a_socket_hears_nothing_after_a_revocation(m):
+    socketio = SocketIO(m.app, async_mode="threading")
+
+    @socketio.on("connect")
+    @require_login
+    def connect(auth=None):
+        join_room(current_identity.user_id)
+
+    @socketio.on("typing")
+    @require_permission("core.edit", lambda data: ARTICLE.format(**data))
+    def typing(data):
+        return "noted"
+
     guest, editor, author = (
-        m.socketio.test_client(m.app, flask_test_client=client_for(m.app, id))
+        socketio.test_client(m.app, flask_test_client=client_for(m.app, id))
         for id in (None, EDITOR, AUTHOR)
     )
 
     def heard():
         with m.app.app_context():
-            m.announce(m.db.session.get(m.Article, 1), [EDITOR, AUTHOR])
+            for user_id in (EDITOR, AUTHOR):
+                if m.acl.identity(user_id).can("core.edit", "content.article.1"):
+                    socketio.emit("changed", to=user_id)
         return [len(each.get_received()) for each in (editor, author)]
 
     assert not guest.is_connected()
@@ -129,10 +167,17 @@ def test_a_socket_hears_nothing_after_a_revocation(m):
 
 
 def test_pages_and_fragments_that_are_keyed_by_user(m):
-    m.app.add_url_rule("/nav", "nav", public(lambda: render_template("cached_menu.html")))
+    nav = """{% from "assetacl/menu.html" import render_menu %}
+    {% cache 60, "menu", current_identity.user_id or "" %}{{ render_menu(main_menu) }}{% endcache %}
+    """
+    m.app.add_url_rule("/nav", "nav", public(lambda: render_template_string(nav)))
+    with m.app.app_context(), m.acl.acting_as(SYSTEM):
+        m.db.session.add(m.Article(title="In no category"))
+        m.db.session.commit()
     clients = [as_user(m.app, EDITOR), as_user(m.app, MEMBER), as_guest(m.app)]
-    for url in ("/mine", "/nav"):
-        assert ["Write news" in each.get(url).text for each in clients] == [True, False, False]
+    assert ["Write news" in each.get("/nav").text for each in clients] == [True, False, False]
+    counts = [as_user(m.app, id).get("/statistics").json["articles"] for id in (SUPER, EDITOR)]
+    assert counts == [3, 2]
 
 
 def test_above_the_guard_a_preflight_is_answered_and_refusals_are_counted(m):
@@ -159,23 +204,12 @@ def test_below_the_guard_neither_is(m):
 
 
 def test_a_task_checks_when_it_runs(m):
-    assert m.export_titles.apply([EDITOR]).get() == ["News"]
+    @Celery(broker="memory://").task
+    def editable_titles(user_id):
+        with m.app.app_context(), m.acl.acting_as(user_id):
+            editable = allowed(m.Article, "core.edit", identity=m.acl.identity(user_id))
+            return [article.title for article in m.Article.query.filter(editable)]
+
+    assert editable_titles.apply([EDITOR]).get() == ["News"]
     revoke_editor(m)
-    assert m.export_titles.apply([EDITOR]).get() == []
-
-
-def test_a_front_end_gets_the_menu_and_the_actions(m):
-    author, guest = as_user(m.app, AUTHOR), as_guest(m.app)
-    assert [entry["url"] for entry in author.get("/me").json["menu"]] == ["/", "/categories/1/new"]
-    assert "core.create" in author.get("/me").json["actions"]
-    assert guest.get("/me").json["actions"] == []
-    assert [each["can_edit"] for each in author.get("/articles.json").json] == [False, True]
-    assert guest.get("/articles.json").json == [{"title": "News", "can_edit": False}]
-
-
-def test_the_loader_and_the_stream_of_the_guards_page(follow):
-    m = follow("docs/guards.md")
-    client = as_guest(m.app)
-    answers = [client.get("/partners/feed", headers={"X-API-Key": k}) for k in (*m.API_KEYS, "x")]
-    assert [each.status_code for each in answers] == [200, 401]
-    assert as_user(m.app, EDITOR).get("/ticker").text == "firstsecond"
+    assert editable_titles.apply([EDITOR]).get() == []

@@ -5,14 +5,20 @@ import re
 import shlex
 from pathlib import Path
 
+import click
+from flask.cli import shell_command
+
 PROJECT = Path(__file__).parents[2]
 
 _BLOCK = re.compile(r"^```(\w+)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
 
-def run_page(page, namespace):
+def run_page(page, namespace, section=None):
     text = (PROJECT / page).read_text(encoding="utf-8")
-    for block in _BLOCK.finditer(text):
+    start, end = 0, len(text)
+    if section:
+        start, end = re.search(rf"(?ms)^## {section}$.*?(?=^## |\Z)", text).span()
+    for block in _BLOCK.finditer(text, start, end):
         language, code = block.groups()
         # Padded, so that a failure points at the line in the page.
         padded = "\n" * text.count("\n", 0, block.start(2)) + code
@@ -29,11 +35,11 @@ def run_page(page, namespace):
 
 
 def _run_session(code, page, namespace):
-    """As in `flask shell`, with an app context."""
+    """As in `flask shell`."""
     test = doctest.DocTestParser().get_doctest(code, {}, page, page, 0)
     test.globs = namespace
     report = []
-    with namespace["app"].app_context():
+    with namespace["app"].app_context(), click.Context(shell_command):
         result = doctest.DocTestRunner().run(test, out=report.append, clear_globs=False)
     assert result.attempted
     assert not result.failed, "".join(report)
