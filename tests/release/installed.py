@@ -1,8 +1,12 @@
 """Use an installed copy as a program would. `.ci/packages` runs this with "base" or "extras"."""
 
 import importlib
+import re
+import runpy
 import sys
+import tempfile
 from importlib.resources import files
+from pathlib import Path
 
 from flask import Flask, render_template_string
 from flask_login import LoginManager
@@ -25,8 +29,18 @@ def app_with(policy):
     return app
 
 
+def readme_app(number):
+    readme = (Path(__file__).parents[2] / "README.md").read_text(encoding="utf-8")
+    saved = Path(tempfile.mkdtemp(dir=".")).resolve() / "app.py"
+    saved.write_text(re.findall(r"```python\n(.*?)```", readme, re.DOTALL)[number], "utf-8")
+    return runpy.run_path(str(saved), run_name="app")["app"]
+
+
 assert files("flask_assetacl").is_relative_to(sys.prefix)
 assert (files("flask_assetacl") / "py.typed").is_file()
+
+guarded = readme_app(0)
+assert [testing.as_user(guarded, id).get("/edit").status_code for id in (1, 2)] == [200, 403]
 
 if sys.argv[1] == "base":
     app = app_with(joomla.default_policy())
@@ -39,6 +53,12 @@ if sys.argv[1] == "base":
         assert f'install "flask-assetacl[{extra}]"' in message, message
 else:
     from flask_assetacl import admin, sharing, sql
+
+    protected = readme_app(1)
+    ann, zed = (testing.as_user(protected, name) for name in ("ann", "zed"))
+    task = {"org": ann.post("/orgs").json["id"], "title": "Ours"}
+    assert ann.post("/tasks", json=task).json == ["Ours"]
+    assert (zed.post("/tasks", json=task).status_code, zed.get("/tasks").json) == (403, [])
 
     store = sql.SQLStore("sqlite://")
     store.upgrade()
