@@ -1,6 +1,6 @@
 """What was stored with each release opens whole.
 
-Each dump holds that release's policy.toml, which in 1.1 was loaded on behalf of user 1. Then user 1
+Each dump holds that release's policy.toml, from 1.1 on loaded on behalf of user 1. Then user 1
 added the level 9 and the asset "gone" in one edit, and removed both in another.
 """
 
@@ -15,7 +15,7 @@ from flask_assetacl.sql import SQLStore
 from flask_assetacl.sql.store import schema, tables
 
 HERE = Path(__file__).parent
-LOG_LINES = {"1.0": 33, "1.1": 54}
+LOG_LINES = {"1.0": 33, "1.1": 54, "1.2": 59}
 
 
 def document_of(release):
@@ -44,6 +44,9 @@ def assert_it_answers_as_released(release, source):
         later = [*range(50, 60), "team.1"]
         assert who(lambda it: it.can("doc.edit", "docs"), later) == [50, 52, 55, 57]
         assert who(lambda it: it.can("core.edit", "content"), later) == [58]
+    if release not in ("1.0", "1.1"):
+        # Each has a dated rule over a lasting one of the opposite effect.
+        assert who(lambda it: it.can("doc.edit", "docs"), range(60, 64)) == [60, 62]
 
 
 def assert_it_opens_whole(release, store):
@@ -51,7 +54,7 @@ def assert_it_opens_whole(release, store):
     retired = released.get("retired", {"levels": [], "assets": {}})
     retired["levels"].append({"id": 9, "name": "Gone"})
     retired["assets"]["gone"] = "root"
-    assert exported == released | {"format": 2, "retired": retired}
+    assert exported == released | {"format": max(2, released["format"]), "retired": retired}
     assert_it_answers_as_released(release, store)
 
     log = store.changes(limit=1000)
