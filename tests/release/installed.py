@@ -1,6 +1,7 @@
 """Use an installed copy as a program would. `.ci/packages` runs this with "base" or "extras"."""
 
 import importlib
+import os
 import re
 import runpy
 import sys
@@ -12,6 +13,8 @@ from flask import Flask, render_template_string
 from flask_login import LoginManager
 
 from flask_assetacl import SYSTEM, AssetACL, Menu, MenuItem, joomla, require_super_user, testing
+
+README = Path(__file__).resolve().parents[2] / "README.md"
 
 
 def app_with(policy):
@@ -30,8 +33,9 @@ def app_with(policy):
 
 
 def readme_app(number):
-    readme = (Path(__file__).parents[2] / "README.md").read_text(encoding="utf-8")
-    saved = Path(tempfile.mkdtemp(dir=".")).resolve() / "app.py"
+    readme = README.read_text(encoding="utf-8")
+    os.chdir(tempfile.mkdtemp(dir="."))  # Its database is made here, and must be new.
+    saved = Path("app.py").resolve()
     saved.write_text(re.findall(r"```python\n(.*?)```", readme, re.DOTALL)[number], "utf-8")
     return runpy.run_path(str(saved), run_name="app")["app"]
 
