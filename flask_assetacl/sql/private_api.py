@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import weakref
 from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import cache
-from typing import Any
+from typing import Any, cast
 
 import sqlalchemy as sa
 from sqlalchemy import orm
@@ -112,6 +113,17 @@ def compiled_by(statement: Any, make_compiler: Callable[..., Any], key: Any) -> 
     copy._generate_cache_key = lambda: key
     copy._compiler = lambda dialect, **options: make_compiler(dialect, copy, **options)
     return copy
+
+
+def screen_statements(connection: sa.Connection, screen: Callable[..., Any]) -> None:
+    """Let `screen` replace each statement, after every listener of the app's has had its turn."""
+    reference, listeners = weakref.ref(connection), cast(Any, type(connection))._invoke_before_exec_event
+
+    def invoke(statement: Any, rows: Any, options: Any) -> Any:
+        statement, rows, *rest = listeners(reference(), statement, rows, options)
+        return screen(reference(), statement, rows, options), rows, *rest
+
+    vars(connection).update(_has_events=True, _invoke_before_exec_event=invoke)
 
 
 def is_orm(statement: Any) -> bool:
@@ -245,9 +257,11 @@ def _try_hooks() -> None:
     key = cache_key(statement)
     hooked = compiled_by(statement, Compiler, key._replace(key=(key.key, "hooked")))
     with engine.connect() as connection:
-        found = [connection.scalar(each) for each in (statement, hooked, statement)]
+        found = [connection.scalar(statement)]
+        screen_statements(connection, lambda *_: hooked)
+        found.append(connection.scalar(statement))
     engine.dispose()
-    if found != [1, None, 1]:
+    if found != [1, None]:
         raise LookupError("a statement's own compiler is not used")
 
 

@@ -244,19 +244,17 @@ def _watch(session: Session, connection: sa.Connection) -> sa.Connection:
     if _GUARD not in attributes:
         if _protecting(session) is None:
             return connection
-        event.listen(connection, "before_execute", _before_execute, retval=True)
+        private_api.screen_statements(connection, _screen)
     attributes[_GUARD] = weakref.ref(session)
     return connection
 
 
-def _before_execute(
-    connection: sa.Connection, statement: Any, many: Any, one: Any, options: Any
-) -> tuple[Any, Any, Any]:
+def _screen(connection: sa.Connection, statement: Any, rows: Any, options: Any) -> Any:
     session = vars(connection)[_GUARD]()
     # A connection that the session was given outlives the session's use of it.
     if session is not None and session.in_transaction() and (guard := _protecting(session)):
-        statement = guard.screen(connection, statement, many or ([one] if one else []), options)
-    return statement, many, one
+        return guard.screen(connection, statement, rows, options)
+    return statement
 
 
 def _connection_for_bind(inner: Any, session: Session, *args: Any, **keywords: Any) -> Any:
