@@ -117,7 +117,10 @@ def compiled_by(statement: Any, make_compiler: Callable[..., Any], key: Any) -> 
 
 def screen_statements(connection: sa.Connection, screen: Callable[..., Any]) -> None:
     """Let `screen` replace each statement, after every listener of the app's has had its turn."""
-    reference, listeners = weakref.ref(connection), cast(Any, type(connection))._invoke_before_exec_event
+    reference, listeners = (
+        weakref.ref(connection),
+        cast(Any, type(connection))._invoke_before_exec_event,
+    )
 
     def invoke(statement: Any, rows: Any, options: Any) -> Any:
         statement, rows, *rest = listeners(reference(), statement, rows, options)

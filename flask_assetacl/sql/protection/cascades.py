@@ -45,7 +45,7 @@ def delete_hidden_children(session: Session, schema: Schema, flush: UOWTransacti
         level = []
         for mapper, states in by_mapper.items():
             for relationship in mapper.relationships:
-                if relationship.key in schema.derived(mapper)[0]:
+                if relationship.key in schema.derived[mapper.class_]:
                     _load(session, relationship, states)
                 for state in states if relationship.cascade.delete else ():
                     level += private_api.deleted_along(relationship, state, seen)

@@ -44,6 +44,7 @@ class App(Protocol):
     def schema(self) -> Schema: ...
     @property
     def is_protected(self) -> bool: ...
+    def is_declared(self, cls: type) -> bool: ...
 
 
 class Guard:
@@ -115,7 +116,7 @@ class Guard:
         if own_reads.get() is not None:
             self._set_aside()
             return True
-        if self.app.schema.resources.find(row.__class__) is None:
+        if not self.app.is_declared(row.__class__):
             return True
         who, turn = self.acting(row.__class__.__name__)
         if who is SYSTEM:

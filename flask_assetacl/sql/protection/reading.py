@@ -8,6 +8,7 @@ from typing import Any
 
 import sqlalchemy as sa
 from sqlalchemy.orm import InstanceState, Mapper, Session, aliased
+from sqlalchemy.orm.attributes import instance_state
 
 from ...core.checking.identity import Identity
 from ...core.model.errors import UsageError
@@ -113,9 +114,9 @@ def _is_no(subclass: Mapper[Any], table: Any, owner: Mapper[Any]) -> Condition:
 
 def expire_derived(session: Session, schema: Schema) -> None:
     """Drop what was loaded for one person, before the next one reads it."""
-    for state in session.identity_map.all_states():
-        related, computed = schema.derived(state.mapper)
-        _expire(session, state, _unchanged(state, related + computed))
+    for state, key in _derived(session, schema):
+        if key not in private_api.changed_keys(state):
+            session.expire(state.obj(), [key])
 
 
 @contextmanager
@@ -124,31 +125,29 @@ def set_aside(session: Session, schema: Schema, era: Callable[[], object]) -> It
 
     These are put back unless `era` has changed, since the app may hold on to their lists.
     """
-    began, present, kept = era(), set[tuple[object, str]](), []
-    for state in session.identity_map.all_states():
-        related, computed = schema.derived(state.mapper)
-        present.update((state, key) for key in related + computed if key in state.dict)
-        kept += [(state, key, state.dict.pop(key)) for key in _unchanged(state, related)]
-        kept += [(state, key, state.dict[key]) for key in _unchanged(state, computed)]
-        _expire(session, state, _unchanged(state, computed))
+    began, changed, kept = era(), set(), []
+    for state, key in _derived(session, schema):
+        if key in private_api.changed_keys(state):
+            changed.add((state, key))
+        else:
+            kept.append((state, key, state.dict.pop(key)))
+            if key in state.mapper.column_attrs:
+                session.expire(state.obj(), [key])
     try:
         yield
     finally:
-        present.difference_update((state, key) for state, key, _ in kept)
-        for state in session.identity_map.all_states():
-            related, computed = schema.derived(state.mapper)
-            loaded = _unchanged(state, related + computed)
-            _expire(session, state, [key for key in loaded if (state, key) not in present])
+        for state, key in _derived(session, schema):
+            if (state, key) not in changed and key not in private_api.changed_keys(state):
+                session.expire(state.obj(), [key])
         for state, key, value in kept if era() is began else ():
             if key not in private_api.changed_keys(state):
                 state.dict[key] = value
                 state.expired_attributes.discard(key)
 
 
-def _unchanged(state: InstanceState[Any], keys: list[str]) -> list[str]:
-    return [k for k in keys if k in state.dict and k not in private_api.changed_keys(state)]
-
-
-def _expire(session: Session, state: InstanceState[Any], keys: list[str]) -> None:
-    if keys and (row := state.obj()) is not None:
-        session.expire(row, keys)
+def _derived(session: Session, schema: Schema) -> Iterator[tuple[InstanceState[Any], str]]:
+    """Yield each loaded attribute that depends on who loaded it."""
+    for row in session.identity_map.values():
+        for key in schema.derived[type(row)]:
+            if key in row.__dict__:
+                yield instance_state(row), key

@@ -185,7 +185,7 @@ class Schema:
             if sa.inspect(cls, raiseerr=False) is not None
         }
         self._kinds: dict[Mapper[Any], Kind] = {}
-        self._derived: dict[Mapper[Any], tuple[list[str], list[str]]] = {}
+        self.derived = _Derived(self)
 
     def kind(self, mapper: Mapper[Any]) -> Kind:
         return self._kinds.get(mapper) or self._kinds.setdefault(mapper, Kind(self, mapper))
@@ -294,21 +294,21 @@ class Schema:
                 by_table[reference.parent[0].table][reference] = cascades
         return dict(by_table)
 
-    def derived(self, mapper: Mapper[Any]) -> tuple[list[str], list[str]]:
-        """Name the relationships, and the computed attributes, that depend on who loaded them."""
-        if mapper not in self._derived:
-            related = [
-                each.key
-                for each in mapper.relationships
-                if any(
-                    table in self.filtered
-                    for source in (each.target, each.secondary, each.primaryjoin)
-                    for table in tables_in(source)
-                )
-            ]
-            computed = [each.key for each in mapper.column_attrs if _is_query(each.columns[0])]
-            self._derived[mapper] = related, computed
-        return self._derived[mapper]
+
+class _Derived(dict[type, list[str]]):
+    """For each class, the relationships and computed attributes that depend on who loads them."""
+
+    def __init__(self, schema: Schema) -> None:
+        self._schema = schema
+
+    def __missing__(self, cls: type) -> list[str]:
+        mapper, filtered = mapper_of(cls), self._schema.filtered.keys()
+        found = [each.key for each in mapper.column_attrs if _is_query(each.columns[0])]
+        for each in mapper.relationships:
+            sources = each.target, each.secondary, each.primaryjoin
+            if not all(filtered.isdisjoint(tables_in(source)) for source in sources):
+                found.append(each.key)
+        return self.setdefault(cls, found)
 
 
 def mapper_of(cls: type) -> Mapper[Any]:

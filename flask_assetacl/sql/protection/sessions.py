@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import weakref
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from functools import partial, wraps
-from typing import Any
+from typing import Any, cast
 
 import sqlalchemy as sa
 from flask import Flask, appcontext_pushed, has_app_context, has_request_context, request_started
@@ -49,7 +49,7 @@ class Sessions:
     def __init__(self, app: Flask, state: AppState) -> None:
         private_api.require_hooks()
         self.state = state
-        self._config = app.config
+        self._config: Mapping[str, object] = {} if state.session is None else app.config
         self._schema: tuple[object, Schema] | None = None
         if state.session is not None:
             hook(state.session).add(self)
@@ -60,7 +60,7 @@ class Sessions:
 
     @property
     def is_protected(self) -> bool:
-        return self.state.session is not None and bool(self._config.get(PROTECT_ROWS))
+        return bool(self._config.get(PROTECT_ROWS))
 
     @property
     def schema(self) -> Schema:
@@ -73,6 +73,9 @@ class Sessions:
                 watch_ends(schema)
             self._schema = version, schema
         return self._schema[1]
+
+    def is_declared(self, cls: type) -> bool:
+        return not self.state.declarations.resources.by_class.keys().isdisjoint(cls.__mro__)
 
     def guard(self, session: Session) -> Guard:
         guard: Guard | None = vars(session).get(_GUARD)
@@ -140,8 +143,8 @@ class Sessions:
             raise
 
     def _flush_new_rows(self, session: Session) -> None:
-        find = self.state.declarations.resources.find
-        if any(find(row.__class__) for row in session.new) and not private_api.is_flushing(session):
+        has_new = any(self.is_declared(type(row)) for row in session.new)
+        if has_new and not private_api.is_flushing(session):
             session.flush()
 
     def _hand_over(self) -> None:
@@ -196,6 +199,8 @@ def guard_of(session: Session) -> Guard | None:
     if has_app_context():
         state = get_app().extensions.get(EXTENSION)
         app: Sessions | None = state and state.sessions
+        if (guard := vars(session).get(_GUARD)) is not None and guard.app is app:
+            return cast(Guard, guard)
         if app not in apps:
             return None
     else:
@@ -258,19 +263,21 @@ def _screen(connection: sa.Connection, statement: Any, rows: Any, options: Any) 
 
 
 def _connection_for_bind(inner: Any, session: Session, *args: Any, **keywords: Any) -> Any:
-    return _watch(session, inner(session, *args, **keywords))
+    connection = inner(session, *args, **keywords)
+    known = vars(connection).get(_GUARD)
+    return connection if known and known() is session else _watch(session, connection)
 
 
 def _get_bind(inner: Any, session: Session, mapper: Any = None, *args: Any, **keywords: Any) -> Any:
-    if mapper is not None:
-        _meet_the_user(session, getattr(mapper, "class_", mapper))
+    if isinstance(cls := getattr(mapper, "class_", mapper), type):
+        _meet_the_user(session, cls)
     return inner(session, mapper, *args, **keywords)
 
 
 def _meet_the_user(session: Session, cls: type) -> None:
     """A login loader may commit, which it cannot do in the middle of a statement or a flush."""
     guard = vars(session).get(_GUARD) or guard_of(session)
-    if guard and guard.app.state.declarations.resources.find(cls) and guard.app.is_protected:
+    if guard and guard.app.is_protected and guard.app.is_declared(cls):
         is_first = has_request_context() and _KNOWS_USER not in vars(request := get_request())
         if is_first and own_reads.get() is None and next(actors.open_blocks(), None) is None:
             vars(request)[_KNOWS_USER] = True
@@ -298,7 +305,7 @@ def _merge(inner: Any, session: Session, state: Any, *args: Any, **keywords: Any
 
 def _flush(inner: Any, session: Session, *args: Any, **keywords: Any) -> Any:
     """Leave the session fit for an error page. In a savepoint, only that is lost."""
-    if private_api.is_flushing(session):
+    if private_api.is_clean(session) or private_api.is_flushing(session):
         return inner(session, *args, **keywords)
     # The listeners of a flush are the app's own code, even if a check set it off.
     outer = own_reads.set(None)
