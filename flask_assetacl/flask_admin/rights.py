@@ -2,37 +2,62 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
 from typing import Any
 
 import sqlalchemy as sa
+from sqlalchemy.orm import InstanceState
 
+from ..core.checking import explanation
 from ..core.checking.identity import Identity, checker_of
-from ..core.checking.locations import ExactName
+from ..core.checking.locations import ExactName, Location
 from ..core.model.errors import AccessDenied
 from ..core.model.names import ADMIN
 from ..sql import allowed, viewable
+from ..sql.protection.changes import Change, Changes
+from ..sql.protection.judging import Verdict
+from ..sql.protection.links import Tie
+from ..sql.protection.schema import columns_of
 from ..web.current import request_cache
+
+
+class Usual(str):
+    """An action that the view has not set, so that the one of the class's declaration counts."""
+
+    __slots__ = ()
 
 
 class Rights:
     """One person's rights in one view."""
 
     def __init__(self, identity: Identity, view: Any) -> None:
-        self._identity = identity
-        self._view = view
-        self._resource = checker_of(identity).resources.of_class(view.model)
-        self._or_own = self._resource.owner is not None
+        self.identity = identity
+        self.model = view.model
+        self.resource = resource = checker_of(identity).resources.of_class(view.model)
+        self._or_own = resource.owner is not None
+
+        def chosen(action: Any, declared: str) -> Any:
+            return declared if isinstance(action, Usual) else action
+
+        self.to_list: str | None = chosen(view.list_action, resource.update)
+        self.to_create: str = chosen(view.create_action, resource.create)
+        self.to_edit: str = chosen(view.edit_action, resource.update)
+        self.to_delete: str = chosen(view.delete_action, resource.delete)
+
+    @property
+    def are_the_declared_ones(self) -> bool:
+        resource = self.resource
+        declared = resource.create, resource.update, resource.delete
+        return (self.to_create, self.to_edit, self.to_delete) == declared
 
     def can(self, action: str, row: object) -> bool:
-        return self._identity.can(action, row, or_own=self._or_own)
+        return self.identity.can(action, row, or_own=self._or_own)
 
     def check(self, action: str, row: object) -> None:
-        self._identity.check_view(row)
-        self._identity.check(action, row, or_own=self._or_own)
+        self.identity.check_view(row)
+        self.identity.check(action, row, or_own=self._or_own)
 
     def listed(self) -> sa.ColumnElement[bool]:
-        model, action, identity = self._view.model, self._view.list_action, self._identity
+        model, action, identity = self.model, self.to_list, self.identity
         seen = viewable(model, identity=identity)
         if action is None:
             return seen
@@ -41,59 +66,98 @@ class Rights:
     def check_listed(self, row: object) -> None:
         """A row that the list leaves out looks like one that does not exist."""
         try:
-            if self._view.list_action is None:
-                self._identity.check_view(row)
+            if self.to_list is None:
+                self.identity.check_view(row)
             else:
-                self.check(self._view.list_action, row)
+                self.check(self.to_list, row)
         except AccessDenied as denial:
             denial._hide = True
             raise
 
-    def check_new(self, rows: Iterable[object]) -> None:
-        for row in rows:
-            self._identity.check(self._view.create_action, row)
-            self._check_parent(row)
 
-    def check_before_edit(self, row: object) -> Callable[[], None]:
-        """Check the row as it is, and return the check for what the form makes of it."""
-        identity, resource, edit = self._identity, self._resource, self._view.edit_action
-        self.check(edit, row)
-        name, parent, grants = resource.name_of(row), resource.parent_of(row), self._grants(row)
-        decisions = {action: identity.explain(action, row) for action in (ADMIN, *resource.actions)}
+class ViewVerdict(Verdict):
+    """Judges the row of a form by the view's actions, and other rows only if they move or go.
+
+    The rows that are edited or deleted have passed `Rights.check` before the form touched them.
+    """
+
+    def __init__(self, changes: Changes, view: Rights, *, creates: bool, edits: bool) -> None:
+        super().__init__(changes)
+        self._view, self._creates, self._edits = view, creates, edits
+
+    def check_insert(self, change: Change, state: InstanceState[Any]) -> None:
+        if self._creates and self._is_the_views(change):
+            doing = f"create a {change.kind.title}"
+            self.require(self._view.to_create, self.rights.locate(change.after), doing)
+            self.require_parent(change, self._view.to_create, doing)
+
+    def check_update(self, change: Change) -> None:
+        resource, is_own = change.kind.resource, self._is_the_views(change)
+        if resource is None:
+            return
+        if is_own and self._edits:
+            self._check_edit(change)
+        if (parent := resource.parent_of(change.after)) == resource.parent_of(change.before):
+            return
+        if is_own:
+            self.check_move(change, self._view.to_delete, self._view.to_create)
+        elif parent is None:
+            # Nobody can reach it now, which is as if it were deleted.
+            self.check_cascade(change)
+        else:
+            self.check_move(change, resource.delete, resource.create)
+
+    def check_delete(self, change: Change) -> None:
+        self.check_cascade(change)
+
+    def check_cascade(self, change: Change) -> None:
+        if self._is_the_views(change):
+            self.check_not_kept(change, self._view.to_delete)
+        else:
+            super().check_cascade(change)
+
+    def check_not_dangling(self, change: Change) -> None:
+        """Where no collection is filtered, what a delete leaves behind is the model's choice."""
+
+    def check_tie(self, tie: Tie) -> None:
+        if tie.link.actions:
+            super().check_tie(tie)
+
+    def require_parent(self, change: Change, action: str, doing: str) -> None:
+        assert change.kind.resource is not None
+        if (parent := change.kind.resource.parent_of(change.after)) is not None:
+            self._require_view(self.rights.locate(ExactName(parent)))
+        super().require_parent(change, action, doing)
+
+    def _check_edit(self, change: Change) -> None:
+        kind, was, now = change.kind, change.place, self.outcome.locate(change.after)
+        resource, doing = self._view.resource, f"change this {kind.title}"
+        assert was is not None
+        self._require_view(now)
+        self.require(self._view.to_edit, now, doing, or_own=True)
+        # A row's own rules go by its key, so a new key sheds them.
+        needed = {ADMIN} if now.name != was.name else set()
+        for clause in resource.clauses:
+            read = kind.named(columns_of(kind.mapper, clause.attributes))
+            for key in read & change.changed:
+                by_the_rule = clause.actions if clause.is_shorthand else {ADMIN}
+                needed |= {kind.fields[key]} if key in kind.fields else by_the_rule
+        for action in sorted(needed):
+            self.require(action, was, doing)
         # A limit would hide what the user gains, to use later without it.
-        user = request_cache().without_limits(identity)
-        held = user.actions(row)
+        user = checker_of(request_cache().without_limits(self._view.identity))
+        had, has = (
+            Identity(user.over(each.rows)).actions(place)
+            for each, place in ((self.rights, was), (self.outcome, now))
+        )
+        if gained := has - had:
+            raise AccessDenied(
+                f"Denied: This change would give its maker {min(gained)!r} on {was.name!r}."
+            )
 
-        def require_held(action: str) -> None:
-            if not decisions[action]:
-                raise AccessDenied(decisions[action])
+    def _require_view(self, place: Location) -> None:
+        if not place.is_viewable(self.who):
+            raise AccessDenied(explanation.view_refusal(self.who, place))
 
-        def check_after_edit() -> None:
-            self.check(edit, row)
-            # A row's own rules go by its key, so a new key sheds them.
-            if resource.name_of(row) != name:
-                require_held(ADMIN)
-            for action, _, _ in sorted(grants ^ self._grants(row)):
-                require_held(action)
-            if resource.parent_of(row) != parent:
-                self._check_parent(row)
-            if gained := user.actions(row) - held:
-                raise AccessDenied(
-                    f"Denied: This change would give its maker {min(gained)!r} on {name!r}."
-                )
-
-        return check_after_edit
-
-    def _grants(self, row: object) -> set[tuple[str, str, str]]:
-        named = ((c, c.named_by(row)) for c in self._resource.allows if not c.via)
-        return {(a, c.title + str(c.subject), id) for c, id in named if id for a in c.actions}
-
-    def _check_parent(self, row: object) -> None:
-        """Not the row itself, whose columns may give its maker every right on it."""
-        if (parent := self._resource.parent_of(row)) is not None:
-            self._identity.check_view(ExactName(parent))
-            self._identity.check(self._view.create_action, ExactName(parent))
-        # A super user passes every check, even on containers that form a circle.
-        place = checker_of(self._identity).locate(row)
-        if self._resource.container and place.anchor is None:
-            raise AccessDenied(f"Denied: {place.problem}")
+    def _is_the_views(self, change: Change) -> bool:
+        return issubclass(change.kind.mapper.class_, self._view.model)

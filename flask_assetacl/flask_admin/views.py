@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from typing import Any
 
@@ -15,11 +16,15 @@ from jinja2 import pass_context
 from sqlalchemy.orm import Query, Session
 from werkzeug.exceptions import NotFound
 
+from ..core.checking.identity import checker_of
 from ..core.model.errors import AccessDenied, UsageError
+from ..sql.private_api import require_hooks
+from ..sql.protection.forms import judged_at_commit
 from ..web.base_guard import Guard
 from ..web.current import get_request, request_identity
-from . import related, saving
-from .rights import Rights
+from ..web.state import get_app, state_of
+from . import related
+from .rights import Rights, Usual, ViewVerdict
 
 _MAY_DELETE = "_assetacl_may_delete"
 
@@ -53,10 +58,10 @@ class GuardMixin:
 class PolicyMixin(GuardMixin):
     """Makes a SQLAlchemy `ModelView` of a declared class check each row that it touches."""
 
-    list_action: str | None = "core.edit"
-    create_action = "core.create"
-    edit_action = "core.edit"
-    delete_action = "core.delete"
+    list_action: str | None = Usual("core.edit")
+    create_action: str = Usual("core.create")
+    edit_action: str = Usual("core.edit")
+    delete_action: str = Usual("core.delete")
     bulk_actions: Mapping[str, str] = {}
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -78,6 +83,7 @@ class _Checks:
 
     def install(self) -> None:
         view = self.view
+        require_hooks()
         if view.fast_mass_delete:
             raise UsageError(
                 f"{type(view).__name__} cannot have fast_mass_delete: "
@@ -92,6 +98,7 @@ class _Checks:
             "get_list_row_actions": self.row_buttons,
             "create_form": self.form,
             "list_form": self.form,
+            "action_form": self.form,
             "edit_form": self.edit_form,
             "create_model": self.create_model,
             "update_model": self.update_model,
@@ -123,49 +130,58 @@ class _Checks:
         return row
 
     def row_buttons(self, buttons: Callable[[], list[Any]]) -> list[Any]:
-        view = self.view
+        rights = self.rights
         needs = {
-            template.EditRowAction: view.edit_action,
-            template.EditPopupRowAction: view.edit_action,
-            template.DeleteRowAction: view.delete_action,
+            template.EditRowAction: rights.to_edit,
+            template.EditPopupRowAction: rights.to_edit,
+            template.DeleteRowAction: rights.to_delete,
         }
         return [
-            _Button(each, partial(self.rights.can, needs[type(each)]))
-            if type(each) in needs
-            else each
+            _Button(each, partial(rights.can, needs[type(each)])) if type(each) in needs else each
             for each in buttons()
         ]
 
     def form(self, make_form: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:
         form = make_form(*args, **kwargs)
-        related.limit_fields(form, self.view, request_identity())
+        related.limit_fields(form, self.view)
         return form
 
     def edit_form(self, make_form: Callable[..., Any], obj: object = None) -> Any:
         if obj is not None:
-            self.rights.check(self.view.edit_action, obj)
+            self.rights.check(self.rights.to_edit, obj)
         return self.form(make_form, obj)
 
     def create_model(self, create: Callable[[Any], object], form: Any) -> object:
-        with saving.added_to(self.session, self.view.model) as rows:
-            check = partial(self.rights.check_new, rows)
-            return saving.checked(self.session, partial(create, form), check)
+        with self.judged(creates=True):
+            return create(form)
 
     def update_model(self, update: Callable[[Any, Any], object], form: Any, model: Any) -> object:
-        check = self.rights.check_before_edit(model)
-        return saving.checked(self.session, partial(update, form, model), check)
+        self.rights.check(self.rights.to_edit, model)
+        with self.judged(edits=True):
+            return update(form, model)
 
     def delete_model(self, delete: Callable[[Any], object], model: Any) -> object:
         if not any(row is model for row in vars(get_request()).get(_MAY_DELETE, ())):
-            self.rights.check(self.view.delete_action, model)
-        with saving.forgetting_the_deleted(self.session, request_identity()):
+            self.rights.check(self.rights.to_delete, model)
+        with self.judged():
             return delete(model)
+
+    def judged(self, *, creates: bool = False, edits: bool = False) -> AbstractContextManager[None]:
+        rights, sessions = self.rights, state_of(get_app()).sessions
+        if sessions is not None and sessions.is_protected and rights.are_the_declared_ones:
+            # The session asks for just these.
+            return nullcontext()
+        return judged_at_commit(
+            self.session,
+            checker_of(rights.identity),
+            lambda changes: ViewVerdict(changes, rights, creates=creates, edits=edits).check(),
+        )
 
     def handle_action(self, handle: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:
         """Check every selected row before the action touches one."""
         view, rights, ids = self.view, self.rights, request.form.getlist("rowid")
         name = view.action_form().action.data
-        usual = view.delete_action if name == "delete" else view.edit_action
+        usual = rights.to_delete if name == "delete" else rights.to_edit
         rows = [view.get_one(id) for id in ids]
         # get_one unescapes a key and actions do not, so one id can stand for two rows.
         is_composite = tools.has_multiple_pks(view.model)
@@ -178,7 +194,8 @@ class _Checks:
         if name == "delete":
             # Not asked again: the container that gives the right may be the first to go.
             setattr(get_request(), _MAY_DELETE, rows)
-        return handle(*args, **kwargs)
+        with self.judged():
+            return handle(*args, **kwargs)
 
     def handle_view_exception(self, handle: Callable[[Exception], bool], exc: Exception) -> bool:
         """Flask-Admin would flash the reason for a refusal, and answer 200."""

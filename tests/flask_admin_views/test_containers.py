@@ -147,12 +147,12 @@ def test_the_count_the_export_and_a_bulk_action_on_each_database(w):
     assert w.column(Doc.title) == ["DOC2", "", "DOC4"]
 
 
-def test_a_form_offers_no_hidden_draft_and_nothing_outside_a_limit(w):
+def test_a_form_offers_no_hidden_draft_and_nothing_outside_ones_rights(w):
     def offered(user):
         return "".join(re.findall(r"FOLDER(\d)", w.send(user, "doc/new/").text))
 
     users = ("ann", "mate", ("super", ACTIONS, "folder.4"))
-    assert [offered(user) for user in users] == ["1234", "124", "4"]
+    assert [offered(user) for user in users] == ["123", "12", "4"]
 
 
 @pytest.mark.parametrize("path", ["doc/new/", "doc/edit/?id=2"])
@@ -170,6 +170,8 @@ def test_a_form_offers_no_hidden_draft_and_nothing_outside_a_limit(w):
     ],
 )
 def test_a_row_goes_only_where_its_maker_may_create(w, path, user, folder, is_saved):
+    with w.app.app_context(), w.acl.edit(by=SYSTEM) as tx:
+        tx.allow("user:mate", "core.delete", db.session.get(Doc, 2))
     w.send(user, path, title="saved", folder=folder)
     assert ("saved" in w.column(Doc.title)) == is_saved
 
@@ -201,8 +203,9 @@ def test_a_column_that_allows_an_action_is_changed_by_who_has_it(w, user, id, ow
 
 def test_a_limited_identity_cannot_widen_what_its_user_may_do(w):
     with w.app.app_context(), w.acl.edit(by=SYSTEM) as tx:
-        tx.allow("user:bob", "core.edit", db.session.get(Doc, 2))
-    token = ("bob", ["core.edit", "core.create"])
+        for each in ("core.edit", "core.delete"):
+            tx.allow("user:bob", each, db.session.get(Doc, 2))
+    token = ("bob", ACTIONS)
     assert w.send(token, "doc/edit/?id=2", title="taken", folder=4).status_code == 403
     assert w.send(token, "doc/edit/?id=2", title="kept", folder=2).status_code == 302
 

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import sqlalchemy as sa
@@ -85,7 +86,12 @@ class Changes:
         self.cascades: dict[Key, set[Key]] = defaultdict(set)
         self.may_rekey = checker is None
         self.frozen = Frozen(schema, session)
-        self.checker = checker and checker.over(Rows(schema.resources, self.frozen))
+        self._person = checker
+
+    @cached_property
+    def checker(self) -> Checker | None:
+        """The person, with the rights that they had before the first change."""
+        return self._person and self._person.over(Rows(self.schema.resources, self.frozen))
 
     def before(self, states: Mapping[InstanceState[Any], bool]) -> None:
         """Read what a flush is about to write. Each object is mapped to whether it is deleted."""

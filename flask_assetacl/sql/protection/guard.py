@@ -160,16 +160,16 @@ class Guard:
             changes.after()
             if changes.checker is not None:
                 self._judge(changes, done, states)
-            self.forget(changes)
+            self.forget(changes, with_the_new=True)
         if self.app.is_protected:
             self._note_saved(states, done)
 
-    def forget(self, changes: Changes) -> None:
+    def forget(self, changes: Changes, *, with_the_new: bool) -> None:
         state, session = self.app.state, self.session
         if not isinstance(state.source, Store):
             return
         gone, new = forgetting.deleted_in(changes), set[str]()
-        if state.session is not None:
+        if with_the_new:
             is_in_a_job = not has_request_context() and actors.block_of(state) is None
             is_trusted = is_in_a_job or actors.is_system(state)
             new = forgetting.inserted_in(changes, keys_are_trusted=is_trusted)
@@ -223,7 +223,7 @@ class Guard:
         if is_judged and (touched := self._first_guarded(states)):
             who, done.turn = self.acting(touched)
             checker = checker_of(who)
-        if checker or (isinstance(app.state.source, Store) and (app.state.session or self.form)):
+        if checker or (isinstance(app.state.source, Store) and app.state.session is not None):
             done.changes = Changes(schema, session, checker)
             done.changes.before(states)
         return actions

@@ -74,7 +74,7 @@ class Verdict:
             if change.after is not None:
                 if change.changed or change.assigned:
                     self.check_update(change)
-                self._check_not_dangling(change)
+                self.check_not_dangling(change)
         for state, change in self.changes.new.items():
             if change.after is not None and change.kind.resource is not None:
                 self.check_insert(change, state)
@@ -177,7 +177,7 @@ class Verdict:
             chosen = [t for t in ties if (str(t.link.relationship), *t.carriers) in self._ends]
             if ruled or not any(name in self._cleared for tie in ties for name in tie.carriers):
                 for tie in ruled or chosen or ties:
-                    self._check_tie(tie)
+                    self.check_tie(tie)
         self._check_teams_joined()
 
     def require(self, action: str, place: Location, doing: str, or_own: bool = False) -> None:
@@ -213,7 +213,7 @@ class Verdict:
                     pending += (below := cascades.get(key, set()) - done)
                     done |= below
 
-    def _check_not_dangling(self, change: Change) -> None:
+    def check_not_dangling(self, change: Change) -> None:
         resource, place = change.kind.resource, change.place
         is_left = resource and place and resource.parent_of(change.after) in self._cleared
         if is_left and place and not place.is_viewable(self.who):
@@ -253,7 +253,7 @@ class Verdict:
         clauses = filter(None, (resource.private, *resource.forbids))
         return any(clause.applies(place, self.who) for clause in clauses)
 
-    def _check_tie(self, tie: Tie) -> None:
+    def check_tie(self, tie: Tie) -> None:
         link, (names_me, names_another) = tie.link, tie.names(self.who.user_id)
         if tie.is_removed and names_me and not names_another and self.who.scope is None:
             return

@@ -65,7 +65,7 @@ class Reader:
         if table not in self._viewable:
             self._viewable[table] = sa.and_(*self._parts(table, owner))
         if own := [identity for root, identity in keys if root is owner.base_mapper]:
-            return sa.or_(self._viewable[table], among(_key_in(table, owner), own))
+            return sa.or_(self._viewable[table], among(key_in(table, owner), own))
         return self._viewable[table]
 
     def _parts(self, table: Any, owner: Mapper[Any]) -> Iterator[Condition]:
@@ -82,12 +82,12 @@ class Reader:
     def _through(self, mapper: Mapper[Any], table: Any, owner: Mapper[Any]) -> Condition:
         whole = aliased(mapper, flat=True)
         keys = [getattr(whole, key) for key in names_of(mapper, mapper.primary_key)]
-        same = (a == b for a, b in zip(keys, _key_in(table, owner), strict=True))
+        same = (a == b for a, b in zip(keys, key_in(table, owner), strict=True))
         rows = sa.select(*keys).where(*same, viewable(whole, identity=self._identity))
         return rows.correlate(table).exists()
 
 
-def _key_in(table: Any, owner: Mapper[Any]) -> list[Any]:
+def key_in(table: Any, owner: Mapper[Any]) -> list[Any]:
     """Return the columns of a table of a class that hold the parts of its identity."""
     found = []
     for part in owner.primary_key:
@@ -102,8 +102,8 @@ def _key_in(table: Any, owner: Mapper[Any]) -> list[Any]:
 def _is_no(subclass: Mapper[Any], table: Any, owner: Mapper[Any]) -> Condition:
     if not subclass.single:
         own = subclass.local_table.alias()
-        keys = map(own.corresponding_column, _key_in(subclass.local_table, subclass))
-        same = (a == b for a, b in zip(keys, _key_in(table, owner), strict=True))
+        keys = map(own.corresponding_column, key_in(subclass.local_table, subclass))
+        same = (a == b for a, b in zip(keys, key_in(table, owner), strict=True))
         return ~sa.exists().where(*same).correlate(table)
     kind: Any = subclass.polymorphic_on
     if getattr(kind, "table", None) is not table:
