@@ -1,8 +1,9 @@
-"""Helpers for an app's tests: requests as anyone, and a table of who can open what."""
+"""Helpers for an app's tests: rows to start from, requests as anyone, and who can open what."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, nullcontext
 from typing import Any, NamedTuple
 
 from flask import Flask, request, request_started, request_tearing_down
@@ -10,14 +11,16 @@ from flask.testing import FlaskClient
 from flask_login import UserMixin
 
 from .core.checking.identity import Identity
+from .core.delegation.authority import SYSTEM
 from .core.model.errors import UsageError
 from .core.model.names import UserId, user_key
 from .web.audit import routed, served_methods
 from .web.current import CACHE, get_request, request_cache
 from .web.framework import loaded_login_user, set_login_user
 from .web.routes import destination_of
+from .web.state import state_of
 
-__all__ = ["access_table", "as_groups", "as_guest", "as_user"]
+__all__ = ["access_table", "acting_as", "as_groups", "as_guest", "as_user", "seed"]
 
 # No HTTP header can produce this key in a WSGI environ.
 _ENVIRON_KEY = "flask_assetacl.testing.person"
@@ -53,6 +56,35 @@ def as_groups(app: Flask, *groups: str) -> FlaskClient:
 def as_guest(app: Flask) -> FlaskClient:
     """Return a test client that starts logged out, even in an app context that others share."""
     return _client(app, _Person())
+
+
+@contextmanager
+def acting_as(app: Flask, user: object) -> Iterator[None]:
+    """Run a block as if in a request of a user, given as for `as_user`, or None, or `SYSTEM`.
+
+    `current_user`, `current_identity` and protected rows all follow them. Nothing is committed.
+    """
+    sessions, person = state_of(app).sessions, _Person(None if user is SYSTEM else user)
+    with app.app_context(), app.test_request_context():
+        cache, identity = request_cache(), _identity_of(app, person)
+        cache.test_loader = lambda: identity
+        who = SYSTEM if user is SYSTEM else identity
+        with nullcontext() if sessions is None else sessions.acting_as(who):
+            yield
+
+
+def seed(app: Flask, *rows: object) -> None:
+    """Save and commit these objects as `SYSTEM`. Their columns can be read afterwards."""
+    if (session := state_of(app).session) is None:
+        raise UsageError("seed needs the app's session: AssetACL(app, policy, session=db.session).")
+    with acting_as(app, SYSTEM):
+        session.add_all(rows)
+        session.commit()
+        for row in rows:
+            session.refresh(row)
+        for row in rows:
+            if row in session:
+                session.expunge(row)
 
 
 def access_table(clients: Mapping[str, FlaskClient], /, **view_args: Any) -> dict[str, list[str]]:
@@ -111,7 +143,8 @@ def _log_in(app: Flask, person: _Person) -> Any:
     if isinstance(user, UserId):
         id = user_key(user)
         load = getattr(getattr(app, "login_manager", None), "user_callback", None)
-        user = (load(id) if load else None) or _StandIn(id)
+        with state_of(app).logging_in():
+            user = (load(id) if load else None) or _StandIn(id)
     if isinstance(user, _StandIn):
         cache = request_cache()
         cache.user, cache.user_id, cache.given_groups = user, user.id, person.groups

@@ -54,7 +54,7 @@ def _mappers(schema: Schema) -> set[Mapper[Any]]:
 def _describe(schema: Schema, mapper: Mapper[Any]) -> dict[str, Any]:
     kind, resources = schema.kind(mapper), schema.resources
     resource, is_open = kind.resource, mapper.class_ in resources.unprotected
-    row: dict[str, Any] = {"class": kind.title, "declared": resource is not None}
+    row: dict[str, Any] = {"class": mapper.class_.__name__, "declared": resource is not None}
     row |= {action: getattr(resource, action, None) for action in _ACTIONS}
     row["read"] = resource and resources.read_action(resource)
     row["fields"] = dict(resource.fields) if resource else {}

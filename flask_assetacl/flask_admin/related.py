@@ -35,7 +35,7 @@ def limit_fields(form: Any, view: Any) -> None:
     for field in form:
         relationship = relationships.get(field.short_name)
         is_declared = relationship is not None and resources.find(relationship.mapper.class_)
-        is_picker = isinstance(field, AjaxSelectField) or hasattr(field, "_get_object_list")
+        is_picker = isinstance(field, AjaxSelectField) or _lists_rows(field)
         if is_declared and (relationship.direction is ONETOMANY or not is_picker):
             raise UsageError(
                 f"The field {field.short_name!r} of {type(view).__name__} would change rows of "
@@ -47,7 +47,7 @@ def limit_fields(form: Any, view: Any) -> None:
 
 def _limit(field: Any) -> Any:
     """Limit a field, and those that it holds now or makes later."""
-    if hasattr(field, "_get_object_list"):
+    if _lists_rows(field):
         choices = field._get_object_list
         field._get_object_list = lambda: [each for each in choices() if _offers(field, each[1])]
     elif isinstance(field, AjaxSelectField):
@@ -62,6 +62,11 @@ def _limit(field: Any) -> Any:
         field.process = _then(field.process, lambda _: _limit_all(field.form))
         _limit_all(vars(field).get("form", ()))
     return field
+
+
+def _lists_rows(field: Any) -> bool:
+    """Flask-Admin and WTForms-SQLAlchemy each have a `QuerySelectField` of their own."""
+    return hasattr(type(field), "_get_object_list")
 
 
 def _limit_all(fields: Any) -> None:

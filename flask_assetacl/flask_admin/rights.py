@@ -16,7 +16,6 @@ from ..sql import allowed, viewable
 from ..sql.protection.changes import Change, Changes
 from ..sql.protection.judging import Verdict
 from ..sql.protection.links import Tie
-from ..sql.protection.schema import columns_of
 from ..web.current import request_cache
 
 
@@ -138,8 +137,7 @@ class ViewVerdict(Verdict):
         # A row's own rules go by its key, so a new key sheds them.
         needed = {ADMIN} if now.name != was.name else set()
         for clause in resource.clauses:
-            read = kind.named(columns_of(kind.mapper, clause.attributes))
-            for key in read & change.changed:
+            for key in kind.under(clause.attributes) & change.changed:
                 by_the_rule = clause.actions if clause.is_shorthand else {ADMIN}
                 needed |= {kind.fields[key]} if key in kind.fields else by_the_rule
         for action in sorted(needed):

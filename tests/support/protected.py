@@ -93,6 +93,14 @@ class Project(Row):
     def archived(self):
         return self.state == "archived"
 
+    @hybrid_property
+    def has_secrets(self):
+        return any(task.is_secret for task in self.tasks)
+
+    @has_secrets.expression
+    def has_secrets(cls):
+        return cls.tasks.any(Task.is_secret)
+
 
 class Task(Row):
     __tablename__ = "tasks"

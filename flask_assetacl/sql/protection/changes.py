@@ -102,10 +102,10 @@ class Changes:
                 deleted.append((state.mapper, state.identity))
             if not kind.is_watched:
                 continue
-            if state.identity is None:
+            if state.identity is None and not is_delete:
                 is_given = all(state.dict.get(key) is not None for key in kind.named_by)
                 self.new[state] = Change(kind, (), is_key_given=is_given)
-            elif state not in self.new and (is_delete or self.checker):
+            elif state.identity and state not in self.new and (is_delete or self.checker):
                 touched.append((state.mapper, state.identity))
         self.before_writing(touched, deleted)
         self._freeze_links({state.mapper for state in states})

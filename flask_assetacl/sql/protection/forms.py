@@ -86,7 +86,8 @@ class _Form:
             return
         if session.autoflush and not private_api.is_flushing(session):
             session.flush()
-        columns: list[Any] = [*map(statement.table.corresponding_column, key_in(table, mapper))]
+        own = key_in(mapper.local_table, mapper)
+        columns: list[Any] = [*map(statement.table.corresponding_column, own)]
         keys = sa.select(*columns)
         if statement.whereclause is not None:
             keys = keys.where(statement.whereclause)

@@ -13,6 +13,7 @@ from flask import has_request_context
 from sqlalchemy.orm import InstanceState, Session, SessionTransaction, UOWTransaction
 
 from ...core.checking.identity import Identity, checker_of
+from ...core.checking.rows import Rows
 from ...core.delegation.authority import SYSTEM
 from ...core.editing.edit import Edit
 from ...core.editing.store import Store
@@ -33,6 +34,7 @@ from .judging import Verdict
 from .links import ends_set
 from .reading import Reader, expire_derived, set_aside
 from .schema import Schema
+from .snapshots import Frozen
 
 _AS_SYSTEM = "Change the objects one by one, or run it in `with acl.acting_as(SYSTEM):`."
 
@@ -59,6 +61,7 @@ class Guard:
         self._flush: _Flush | None = None
         self._turn: Turn | None = None
         self._reader: tuple[object, Reader] | None = None
+        self._settled: tuple[Identity, Identity, Frozen] | None = None
         self._aside_for: object = None
         self._era = object()
         self._created: dict[str | None, set[str]] = {}
@@ -106,7 +109,7 @@ class Guard:
         if is_trusted or not tables:
             return statement
         who, turn = self.acting(schema.filtered[tables[0]].class_.__name__)
-        if who is SYSTEM or who.is_super_user:
+        if who is SYSTEM or (who := self._without_waiting_changes(who)[0]).is_super_user:
             return statement
         also = self._reloaded(private_api.refreshed_state(options), turn)
         return filtered(statement, self._reader_for(who, turn).filters(self.session, tables, also))
@@ -121,9 +124,13 @@ class Guard:
         who, turn = self.acting(row.__class__.__name__)
         if who is SYSTEM:
             return True
-        state = sa.inspect(row, raiseerr=False)
-        key = state and _key_of(state)
-        return key in turn.unsorted or key in turn.hidden or who.can_view(row)
+        if (state := sa.inspect(row, raiseerr=False)) is None:
+            return bool(who.can_view(row))
+        if state.identity is None or (key := _key_of(state)) in turn.unsorted or key in turn.hidden:
+            return True
+        who, frozen = self._without_waiting_changes(who)
+        found = row if frozen is None else frozen.stored(state)
+        return found is not None and who.can_view(found)
 
     def acting(self, touched: str) -> tuple[Identity | Any, Turn]:
         who, turn = actors.acting(self.app.state, touched)
@@ -134,7 +141,7 @@ class Guard:
         return who, turn
 
     def change_hands(self) -> None:
-        self._turn = self._reader = None
+        self._turn = self._reader = self._settled = None
         expire_derived(self.session, self.app.schema)
 
     @contextmanager
@@ -149,7 +156,8 @@ class Guard:
 
     def finish_flush(self, flush: UOWTransaction) -> None:
         """All is written, and nothing is committed. What raises here takes it back."""
-        done, self._flush, self._reader = self._flush, None, None
+        done = self._flush
+        self._flush = self._reader = self._settled = None
         if done is None:
             raise UsageError("This SQLAlchemy flushes in a way that flask-assetacl cannot watch.")
         states = private_api.planned(flush)
@@ -192,7 +200,8 @@ class Guard:
         if outer is not None and not transaction.nested:
             return
         stands, self._committed = self._committed is transaction, None
-        self._era, self._reader, self._flush = object(), None, None
+        self._era = object()
+        self._flush = self._reader = self._settled = None
         endings = self._endings.pop(transaction, [])
         if outer is None:
             self._created = {}
@@ -335,6 +344,16 @@ class Guard:
             return None
         is_user = has_request_context() and state.obj() is loaded_login_user()
         return _key_of(state) if is_user or _key_of(state) in turn.saved else None
+
+    def _without_waiting_changes(self, who: Identity) -> tuple[Identity, Frozen | None]:
+        """A check counts them, but they are not judged yet, and so must open nothing."""
+        if private_api.is_clean(self.session):
+            return who, None
+        if self._settled is None or self._settled[0] is not who:
+            schema = self.app.schema
+            rows = Rows(schema.resources, frozen := Frozen(schema, self.session))
+            self._settled = who, Identity(checker_of(who).over(rows)), frozen
+        return self._settled[1:]
 
     def _reader_for(self, who: Identity, turn: Turn) -> Reader:
         person = checker_of(who).who, self.app.schema

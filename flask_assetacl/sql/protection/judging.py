@@ -6,13 +6,14 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
+from itertools import product
 from typing import Any
 
 from sqlalchemy.orm import InstanceState
 
 from ...core.checking import decision, explanation
 from ...core.checking.checker import Checker
-from ...core.checking.clauses import user_in
+from ...core.checking.clauses import AllowTeam, user_in
 from ...core.checking.locations import ExactName, Location
 from ...core.checking.lookup import Selection
 from ...core.checking.principal import Principal
@@ -53,6 +54,7 @@ class Verdict:
             if (resource := change.kind.resource) and change.after:
                 changes.frozen.expect(parent := resource.parent_of(change.after))
                 self._later.expect(parent)
+        self._without_new_teams = changes.checker.who
         changes.frozen.add_created({name: c.after for name, c in self.new.items()}, self._later)
         self.rights = changes.checker.over(Rows(resources, changes.frozen))
         self.who = self.rights.who
@@ -295,9 +297,23 @@ class Verdict:
             was, now = (
                 each.rows.teams_of(user_id, answers) for each in (self.rights, self.outcome)
             )
-            for team in sorted(now - was):
-                if not self._is_creator_of(team) and (gain := gain_by_joining(self.rights, team)):
-                    raise AccessDenied(f"Denied: Nobody widens their own access, and {gain}.")
+            for team in sorted(now - (was - self.new.keys())):
+                if self._is_creator_of(team):
+                    self._check_rows_naming(team)
+                elif gain_by_joining(self.rights, team):
+                    raise _widening(team)
+
+    def _check_rows_naming(self, team: str) -> None:
+        """Rows may still name a deleted team whose key the new one has got."""
+        for resource in self.rights.resources.by_class.values():
+            for clause in resource.allows:
+                if isinstance(clause, AllowTeam) and team.startswith(clause.prefix):
+                    names = self.changes.frozen.naming(resource, clause, team, self.who.answers)
+                    older = (name for name in names or () if not self._is_creator_of(name))
+                    for name, action in product(older, sorted(clause.actions)):
+                        place = self.rights.locate(ExactName(name))
+                        if place.outcome(self._without_new_teams, action)[0] <= 0:
+                            raise _widening(team)
 
     def _link_columns(self, change: Change) -> set[str] | None:
         """Name the columns for which a row is judged as a link, in place of its own actions.
@@ -354,3 +370,7 @@ class Verdict:
             return AccessDenied(Decision(False, f"Denied: {need} on {where}.", action))
         found = explanation.explain(self.who, place, action, or_own)
         return AccessDenied(replace(found, allowed=False, reason=f"{need}. {found.reason}"))
+
+
+def _widening(team: str) -> AccessDenied:
+    return AccessDenied(f"Denied: Nobody widens their own access, as joining {team!r} would.")

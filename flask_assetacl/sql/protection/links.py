@@ -79,7 +79,9 @@ def _of_row(change: Change) -> Iterator[Tie]:
             continue
         is_between = link.secondaries and link in kind.links
         onward = names_of(kind.mapper, (c for _, c in link.onward)) if is_between else ()
-        is_removed = not now or counts == (True, False)
+        # Putting a link in the trash removes it, if that is all that happens to it.
+        is_altered = was != now or bool(changed and changed & kind.under(link.attributes))
+        is_removed = not now or (counts == (True, False) and not is_altered)
         for row, reach in ((old, was), (new, now)):
             for local in reach:
                 tie = Tie(link, local, row is old, is_removed, change, values_of(row, onward))

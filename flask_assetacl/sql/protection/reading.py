@@ -63,7 +63,8 @@ class Reader:
     def _condition(self, table: Any, keys: list[Key]) -> Condition:
         owner = self._schema.filtered[table]
         if table not in self._viewable:
-            self._viewable[table] = sa.and_(*self._parts(table, owner))
+            first, *others = self._parts(table, owner)
+            self._viewable[table] = sa.and_(first, *others)
         if own := [identity for root, identity in keys if root is owner.base_mapper]:
             return sa.or_(self._viewable[table], among(key_in(table, owner), own))
         return self._viewable[table]

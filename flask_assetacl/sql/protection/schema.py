@@ -67,8 +67,9 @@ class Kind:
 
     def __init__(self, schema: Schema, mapper: Mapper[Any]) -> None:
         self.mapper = mapper
-        self.title = mapper.class_.__name__
         self.resource = resource = schema.resources.find(mapper.class_)
+        # For messages. Which subclass a hidden row has is part of its data.
+        self.title = (resource.cls if resource else mapper.class_).__name__
         self._schema = schema
 
         def is_row_of(link: Link) -> bool:
@@ -85,7 +86,7 @@ class Kind:
         ]
         self.is_watched = bool(resource or self.links or self.far_ends)
         self.primary = names_of(mapper, mapper.primary_key)
-        self.named_by = self._under(resource.keys if resource else ())
+        self.named_by = self.under(resource.keys if resource else ())
         self.keys = {*self.primary, *self.named_by}
         self.many_to_many = [
             each.key
@@ -93,7 +94,7 @@ class Kind:
             if not each.viewonly and not schema.guarded.keys().isdisjoint(tables_in(each.secondary))
         ]
         parents = resource.parents if resource else ()
-        self.placing = self._under(field for template in parents for field in template.fields)
+        self.placing = self.under(field for template in parents for field in template.fields)
         self.deciding = self.named(schema.deciding) if resource else set()
         self.fields: dict[str, str] = {}
         for attribute, action in resource.fields.items() if resource else ():
@@ -146,21 +147,21 @@ class Kind:
         resource, found = self.resource, dict[str, str | None]()
         assert resource is not None
         for attribute in filter(None, [resource.owner]):
-            found.update(dict.fromkeys(self._under([attribute]), attribute))
+            found.update(dict.fromkeys(self.under([attribute]), attribute))
         for clause in (*resource.allows, *resource.members):
             if clause.via is None and clause.subject is not None:
                 user = clause.subject if isinstance(clause, AllowUser) else None
-                found.update(dict.fromkeys(self._under([clause.subject]), user))
+                found.update(dict.fromkeys(self.under([clause.subject]), user))
         return found
 
-    def _under(self, attributes: Iterable[str]) -> set[str]:
+    def under(self, attributes: Iterable[str]) -> set[str]:
         return self.named(columns_of(self.mapper, attributes))
 
     def _set_by(self, attribute: str) -> set[str]:
         if (relationship := self.mapper.relationships.get(attribute)) is not None:
             is_up = relationship.direction is MANYTOONE
             return self.named(relationship.local_columns) if is_up else set()
-        if not (found := self._under([attribute])):
+        if not (found := self.under([attribute])):
             raise UsageError(
                 f"The fields= of {self.title} lists {attribute!r}, "
                 "which is neither a column nor a relationship of it."
@@ -190,10 +191,15 @@ class Schema:
     def kind(self, mapper: Mapper[Any]) -> Kind:
         return self._kinds.get(mapper) or self._kinds.setdefault(mapper, Kind(self, mapper))
 
-    def require_read_actions(self) -> None:
-        for resource in self.declared.values():
+    def require_protectable(self) -> None:
+        for mapper, resource in self.declared.items():
+            name = resource.cls.__name__
+            if not all(isinstance(m.local_table, sa.Table) for m in mapper.self_and_descendants):
+                raise UsageError(
+                    f"{name} is not mapped to a table, so its rows cannot be protected. "
+                    "Declare the classes of its tables instead."
+                )
             if self.resources.read_action(resource) is None:
-                name = resource.cls.__name__
                 raise UsageError(
                     f"With ASSETACL_PROTECT_ROWS, {name} must say what reading it takes: "
                     f'acl.resource({name}, ..., read="view"). If it is open to all, name an '
@@ -205,7 +211,8 @@ class Schema:
         """Map the tables of all classes that are mapped beside the declared ones to their class."""
         found: dict[sa.TableClause, Mapper[Any]] = {}
         mappers = {m for declared in self.declared for m in declared.registry.mappers}
-        for mapper in sorted(mappers, key=lambda each: each not in self.declared):
+        # Another class may be mapped to the same table.
+        for mapper in sorted(mappers, key=lambda m: not any(map(m.common_parent, self.declared))):
             if not mapper.single and isinstance(mapper.local_table, sa.TableClause):
                 found.setdefault(mapper.local_table, mapper)
         return found
@@ -213,14 +220,9 @@ class Schema:
     @cached_property
     def filtered(self) -> dict[sa.TableClause, Mapper[Any]]:
         """The tables that hold any part of a declared row."""
-        for mapper in self.declared:
-            if not isinstance(mapper.local_table, sa.TableClause):
-                raise UsageError(
-                    f"{mapper.class_.__name__} is not mapped to a table, so its rows cannot be "
-                    "protected. Declare the classes of its tables instead."
-                )
         family = (each for mapper in self.declared for each in mapper.self_and_descendants)
-        return {t: self.mappers[t] for each in family for t in tables_in(each.persist_selectable)}
+        tables = (table for each in family for table in tables_in(each.persist_selectable))
+        return {table: self.mappers[table] for table in tables if table in self.mappers}
 
     @cached_property
     def guarded(self) -> dict[sa.TableClause, Mapper[Any]]:

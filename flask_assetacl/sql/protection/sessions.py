@@ -55,7 +55,8 @@ class Sessions:
             hook(state.session).add(self)
             for signal in (request_started, user_logged_in, user_logged_out):
                 signal.connect(self._change_hands, app)
-            appcontext_pushed.connect(self._wrap_login_loaders, app)
+            for signal in (appcontext_pushed, request_started):
+                signal.connect(self._wrap_login_loaders, app)
             self._wrap_login_loaders(app)
 
     @property
@@ -69,7 +70,7 @@ class Sessions:
         if self._schema is None or self._schema[0] != version:
             schema = Schema(resources, self.state.session is not None)
             if is_protected:
-                schema.require_read_actions()
+                schema.require_protectable()
                 watch_ends(schema)
             self._schema = version, schema
         return self._schema[1]
@@ -166,7 +167,8 @@ class Sessions:
     def _wrap_login_loaders(self, app: Flask, **_: object) -> None:
         """Flask-Login may be set up after us."""
         if wrap_login_loaders(app, _around_login):
-            appcontext_pushed.disconnect(self._wrap_login_loaders)
+            for signal in (appcontext_pushed, request_started):
+                signal.disconnect(self._wrap_login_loaders)
 
     def _session(self) -> Session:
         given = self.state.session

@@ -6,10 +6,11 @@ An object in the session cannot tell what it was: it may be stale, expired or me
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from itertools import islice
 from typing import Any, TypeVar
 
 import sqlalchemy as sa
-from sqlalchemy.orm import Mapper, Session
+from sqlalchemy.orm import InstanceState, Mapper, Session
 
 from ...core.checking.adapter import Adapter
 from ...core.checking.clauses import AllowTeam, AllowUser
@@ -100,6 +101,7 @@ class Frozen(Adapter):
         self._schema = schema
         self._session = session
         self._rows: dict[str, object] = {}
+        self._stored: dict[tuple[Any, ...], Snapshot | None] = {}
         self._expected: set[str] = set()
         self._links: dict[object, Links] = {}
         self._wanted: dict[tuple[Resource, str], frozenset[Wanted]] = {}
@@ -117,6 +119,21 @@ class Frozen(Adapter):
         """Note a row that will be asked for, so that it is read with the others of its class."""
         if name is not None and name not in self._rows:
             self._expected.add(name)
+
+    def stored(self, state: InstanceState[Any]) -> Snapshot | None:
+        """Read the row of a saved object, and with it some more of its class that are held."""
+        if (key := state.key) is not None and key not in self._stored:
+            kind, session = self._schema.kind(state.mapper), state.session or self._session
+            held = (
+                each for each in session.identity_map.all_states() if each.class_ is state.class_
+            )
+            keys = [key, *islice((e.key for e in held if e.key and e.key not in self._stored), 200)]
+            rows = read(session, kind.source, kind.attributes, kind.primary, {k[1] for k in keys})
+            found = {spelling(values_of(row, kind.primary)): row for row in rows}
+            self._stored.update((each, found.get(spelling(each[1]))) for each in keys)
+            for parent in map(kind.resource.parent_of, rows) if kind.resource else ():
+                self.expect(parent)
+        return key and self._stored[key]
 
     def freeze(self, link: Link, who: Principal) -> None:
         """Read a person's links now, since the flush is about to write their table."""
@@ -141,7 +158,9 @@ class Frozen(Adapter):
             if resource.load is None and self.can_load(resource):
                 self._read_rows(resource, {name, *others, *self._expected})
             else:
-                self._rows[name] = self._as_stored(self._ask_the_app(resource, name))
+                # The app's `load` gives the session's own object, with its waiting changes.
+                state = sa.inspect(row := self._ask_the_app(resource, name), raiseerr=False)
+                self._rows[name] = row if state is None else self.stored(state)
         return self._rows.get(name)
 
     def related(
@@ -208,13 +227,3 @@ class Frozen(Adapter):
         self._rows.update((name, found.get(name)) for name in asked)
         for row in rows:
             self.expect(resource.parent_of(row))
-
-    def _as_stored(self, row: object) -> object | None:
-        """The app's `load` gives the session's own object, with its waiting changes."""
-        if (state := sa.inspect(row, raiseerr=False)) is None:
-            return row
-        kind, identities = self._schema.kind(state.mapper), filter(None, [state.identity])
-        session = state.session or self._session
-        return next(
-            iter(read(session, kind.source, kind.attributes, kind.primary, identities)), None
-        )
