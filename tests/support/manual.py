@@ -38,9 +38,9 @@ def _run_session(code, page, namespace):
     """As in `flask shell`."""
     test = doctest.DocTestParser().get_doctest(code, {}, page, page, 0)
     test.globs = namespace
-    report = []
+    runner, report = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS), []
     with namespace["app"].app_context(), click.Context(shell_command):
-        result = doctest.DocTestRunner().run(test, out=report.append, clear_globs=False)
+        result = runner.run(test, out=report.append, clear_globs=False)
     assert result.attempted
     assert not result.failed, "".join(report)
 
