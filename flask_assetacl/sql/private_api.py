@@ -129,6 +129,10 @@ def screen_statements(connection: sa.Connection, screen: Callable[..., Any]) -> 
     vars(connection).update(_has_events=True, _invoke_before_exec_event=invoke)
 
 
+def is_unnamed(parameter: Any) -> bool:
+    return isinstance(parameter.key, sa.sql.elements._anonymous_label)
+
+
 def is_orm(statement: Any) -> bool:
     """Say whether a statement names a mapped class anywhere."""
     parts: Iterable[Any] = visitors.iterate(statement)
@@ -210,16 +214,18 @@ def planned(flush: orm.UOWTransaction) -> dict[orm.InstanceState[Any], bool]:
     return {state: is_delete for state, (is_delete, _) in flush.states.items()}
 
 
-def plan_delete(flush: orm.UOWTransaction, state: orm.InstanceState[Any]) -> None:
-    flush.register_object(state, isdelete=True)
+def plan_delete(flush: orm.UOWTransaction, row: object) -> None:
+    # The flush holds only its state, and a dynamic collection holds nothing.
+    flush.attributes.setdefault("assetacl.deleted", []).append(row)
+    flush.register_object(orm.attributes.instance_state(row), isdelete=True)
 
 
 def deleted_along(
     relationship: orm.RelationshipProperty[Any], state: orm.InstanceState[Any], seen: set[Any]
-) -> list[orm.InstanceState[Any]]:
+) -> list[object]:
     """List the saved objects, not yet `seen`, to which one relationship passes a delete on."""
     found = relationship.cascade_iterator("delete", state, state.dict, seen)
-    return [each for _, _, each, _ in found if each.has_identity and not each.deleted]
+    return [row for row, _, each, _ in found if each.has_identity and not each.deleted]
 
 
 def add_as_loaded(state: orm.InstanceState[Any], key: str, members: Iterable[object]) -> None:

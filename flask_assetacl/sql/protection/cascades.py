@@ -16,7 +16,7 @@ from sqlalchemy.orm import (
     UOWTransaction,
     aliased,
 )
-from sqlalchemy.orm.attributes import set_committed_value
+from sqlalchemy.orm.attributes import instance_state, set_committed_value
 
 from .. import private_api
 from ..rows.key_limits import OUR_READ
@@ -42,15 +42,16 @@ def delete_hidden_children(session: Session, schema: Schema, flush: UOWTransacti
         by_mapper = defaultdict(list)
         for state in level:
             by_mapper[state.mapper].append(state)
-        level = []
+        found: list[object] = []
         for mapper, states in by_mapper.items():
             for relationship in mapper.relationships:
                 if relationship.key in schema.derived[mapper.class_]:
                     _load(session, relationship, states)
                 for state in states if relationship.cascade.delete else ():
-                    level += private_api.deleted_along(relationship, state, seen)
-        for state in level:
-            private_api.plan_delete(flush, state)
+                    found += private_api.deleted_along(relationship, state, seen)
+        for row in found:
+            private_api.plan_delete(flush, row)
+        level = list(map(instance_state, found))
 
 
 def _load(

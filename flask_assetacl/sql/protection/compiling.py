@@ -6,6 +6,7 @@ has a condition leaves it for the WHERE of its own SELECT, or for the ON of its 
 
 from __future__ import annotations
 
+import secrets
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -20,6 +21,8 @@ from .. import private_api
 
 _USES = "_assetacl_uses"
 _MOST_REMEMBERED = 2000
+# A statement's parameters may come from a request, and replace any value whose name they know.
+_PARAMETER = f"acl_{secrets.token_hex(8)}_"
 
 
 class Uses(NamedTuple):
@@ -117,7 +120,23 @@ class _Compiler(private_api.SelectHook, sa.sql.compiler.SQLCompiler):
         self._scope = _Scope(is_write=True)
         # The compiler names subqueries by their id(), which must not be used again meanwhile.
         self._kept: list[object] = []
+        self._read_by_filters: set[str] = set()
+        self._cte_names: set[str] = set()
         super().__init__(dialect, statement, **options)
+        if conditions and (shadowed := self._cte_names & self._read_by_filters):
+            raise UsageError(
+                f"A CTE is named {min(shadowed)!r}, and would stand in for the table that "
+                "protects these rows. Give it another name."
+            )
+
+    def visit_bindparam(self, bindparam: Any, *args: Any, **options: Any) -> Any:
+        if own_reads.get() is not None and private_api.is_unnamed(bindparam):
+            self.bind_names.setdefault(bindparam, f"{_PARAMETER}{len(self.bind_names)}")
+        return super().visit_bindparam(bindparam, *args, **options)  # type: ignore[no-untyped-call]
+
+    def visit_cte(self, cte: Any, *args: Any, **options: Any) -> Any:
+        self._cte_names.add(cte.name.lower())
+        return super().visit_cte(cte, *args, **options)
 
     def select_body(self, select: Any, write: Callable[[Any], str]) -> str:
         if own_reads.get() is not None:
@@ -145,7 +164,10 @@ class _Compiler(private_api.SelectHook, sa.sql.compiler.SQLCompiler):
 
     def visit_table(self, table: Any, *args: Any, **options: Any) -> str:
         text: str = super().visit_table(table, *args, **options)  # type: ignore[no-untyped-call]
-        if not options.get("asfrom") or own_reads.get() is not None:
+        if own_reads.get() is not None:
+            self._read_by_filters.add(table.name.lower())
+            return text
+        if not options.get("asfrom"):
             return text
         scope = self._scope
         (self.written if scope.is_write else self.selected)[table] = None

@@ -33,7 +33,7 @@ from .compiling import filtered, uses_of
 from .judging import Verdict
 from .links import ends_set
 from .reading import Reader, expire_derived, set_aside
-from .schema import Schema
+from .schema import Schema, mapper_of
 from .snapshots import Frozen
 
 _AS_SYSTEM = "Change the objects one by one, or run it in `with acl.acting_as(SYSTEM):`."
@@ -57,6 +57,8 @@ class Guard:
         # The edit of the policy that is open, and whether a flush has forgotten rows in it.
         self.open_edit: Edit | None = None
         self.has_used_edit = False
+        # A refusal came while SQLAlchemy was busy with the transaction, and could not undo it.
+        self.must_roll_back = False
         self._session = weakref.ref(session)
         self._flush: _Flush | None = None
         self._turn: Turn | None = None
@@ -120,7 +122,8 @@ class Guard:
             self._set_aside()
             return True
         if not self.app.is_declared(row.__class__):
-            return True
+            is_twin = self.app.schema.kind(mapper_of(row.__class__)).is_twin
+            return not is_twin or actors.is_system(self.app.state)
         who, turn = self.acting(row.__class__.__name__)
         if who is SYSTEM:
             return True
@@ -200,7 +203,7 @@ class Guard:
         if outer is not None and not transaction.nested:
             return
         stands, self._committed = self._committed is transaction, None
-        self._era = object()
+        self._era, self.must_roll_back = object(), False
         self._flush = self._reader = self._settled = None
         endings = self._endings.pop(transaction, [])
         if outer is None:
@@ -247,11 +250,10 @@ class Guard:
                     f"{kind.title} is not declared, and would write rows that are protected. "
                     "Use their own class, or write it in `with acl.acting_as(SYSTEM):`."
                 )
-            is_read_by_rules = state.has_identity or not all(e.secondaries for e in kind.far_ends)
             if found is None and (
                 kind.resource
                 or kind.links
-                or (kind.far_ends and is_read_by_rules)
+                or (kind.far_ends and (state.has_identity or actors.open_turns(self.app.state)))
                 or (is_delete and not schema.references.keys().isdisjoint(mapper.tables))
                 or any(_changes_links(state, key, is_delete) for key in kind.many_to_many)
             ):

@@ -29,7 +29,7 @@ from .actors import Key
 from .changes import Change, Changes
 from .links import Tie, changed_ties
 from .schema import Link, names_of
-from .snapshots import Frozen, read, spelling, values_of
+from .snapshots import Frozen, Snapshot, read, spelling, values_of
 
 
 class Verdict:
@@ -55,9 +55,15 @@ class Verdict:
                 changes.frozen.expect(parent := resource.parent_of(change.after))
                 self._later.expect(parent)
         self._without_new_teams = changes.checker.who
-        changes.frozen.add_created({name: c.after for name, c in self.new.items()}, self._later)
+        own = (c for c in changes.existing.values() if c.name in created and c.before and c.after)
+        claimed = {change.name: _as_claimed(change, changes.checker.user_id) for change in own}
+        rows = claimed | {name: change.after for name, change in self.new.items()}
+        changes.frozen.add_created(rows, created, self._later)
         self.rights = changes.checker.over(Rows(resources, changes.frozen))
         self.who = self.rights.who
+        for change in changes.existing.values() if claimed else ():
+            if change.place is not None:
+                change.place = self.rights.locate(claimed.get(change.name, change.before))
         # The deleted rows that have passed, and the moves whose containers are yet to be looked at.
         self._cleared: dict[str, Change] = {}
         self._moves: list[tuple[Change, list[str]]] = []
@@ -297,7 +303,7 @@ class Verdict:
             was, now = (
                 each.rows.teams_of(user_id, answers) for each in (self.rights, self.outcome)
             )
-            for team in sorted(now - (was - self.new.keys())):
+            for team in sorted(now - {team for team in was if not self._is_creator_of(team)}):
                 if self._is_creator_of(team):
                     self._check_rows_naming(team)
                 elif gain_by_joining(self.rights, team):
@@ -370,6 +376,15 @@ class Verdict:
             return AccessDenied(Decision(False, f"Denied: {need} on {where}.", action))
         found = explanation.explain(self.who, place, action, or_own)
         return AccessDenied(replace(found, allowed=False, reason=f"{need}. {found.reason}"))
+
+
+def _as_claimed(change: Change, user_id: str | None) -> object:
+    """Return a row as it was, but with its creator wherever they have now named themselves."""
+    values = vars(change.before).copy()
+    for key, user in change.kind.naming.items():
+        if user and key not in change.kind.fields and user_in(change.after, user) == user_id:
+            values[user] = getattr(change.after, user)
+    return Snapshot(change.before.__class__, values.items())
 
 
 def _widening(team: str) -> AccessDenied:

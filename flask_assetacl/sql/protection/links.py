@@ -74,7 +74,7 @@ def _of_row(change: Change) -> Iterator[Tie]:
         read_there = kind.named(link.read) - kind.fields.keys() if link.clauses else set()
         if was == now and counts[0] == counts[1] and not (changed and changed & read_there):
             continue
-        if link in kind.far_ends and (new is None or (old is None and link.secondaries)):
+        if link in kind.far_ends and new is None:
             # The row that holds the link is judged for that.
             continue
         is_between = link.secondaries and link in kind.links

@@ -85,6 +85,12 @@ class Kind:
             if link.watches_target and not link.is_row and mapper.isa(link.target)
         ]
         self.is_watched = bool(resource or self.links or self.far_ends)
+        # A second class on a guarded table, of whose rows the declarations say nothing.
+        self.is_twin = not (
+            self.is_watched
+            or schema.guarded.keys().isdisjoint(mapper.tables)
+            or any(map(mapper.common_parent, (*schema.declared, *(e.target for e in schema.links))))
+        )
         self.primary = names_of(mapper, mapper.primary_key)
         self.named_by = self.under(resource.keys if resource else ())
         self.keys = {*self.primary, *self.named_by}
@@ -120,11 +126,8 @@ class Kind:
     def could_pass_for_guarded(self, state: InstanceState[Any]) -> bool:
         """Say whether an object of an undeclared class would be saved as a protected row."""
         mapper, schema = self.mapper, self._schema
-        if schema.guarded.keys().isdisjoint(mapper.tables):
-            return False
-        related = [*schema.declared, *(link.target for link in schema.links)]
-        if not any(map(mapper.common_parent, related)):
-            return not self.is_watched
+        if self.is_twin or mapper.polymorphic_on is None:
+            return self.is_twin
         keys = self.named([mapper.polymorphic_on])
         others = (mapper.polymorphic_map.get(state.dict.get(key), mapper) for key in keys)
         return any(schema.kind(each).is_watched for each in others if each is not mapper)

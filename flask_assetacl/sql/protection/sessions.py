@@ -118,7 +118,7 @@ class Sessions:
 
     @contextmanager
     def edit(self, actor: Actor, within: Any) -> Iterator[Edit]:
-        """New rows are flushed first, since inserting a row drops the rules under its name."""
+        """Join the session's transaction, if the store is on its database."""
         store = self.state.store
         if (session := self._session_if_in_reach()) is None:
             with store._edit(actor, within) as tx:
@@ -127,13 +127,13 @@ class Sessions:
         if within is None and store._is_on(session):
             within = session
         guard = self.guard(session)
-        self._flush_new_rows(session)
+        self._flush_for_edit(session)
         try:
             with store._edit(actor, within) as tx:
                 guard.open_edit, guard.has_used_edit = tx, False
                 try:
                     yield tx
-                    self._flush_new_rows(session)
+                    self._flush_for_edit(session)
                 finally:
                     guard.open_edit = None
         except BaseException:
@@ -143,9 +143,10 @@ class Sessions:
                 _roll_back(session)
             raise
 
-    def _flush_new_rows(self, session: Session) -> None:
-        has_new = any(self.is_declared(type(row)) for row in session.new)
-        if has_new and not private_api.is_flushing(session):
+    def _flush_for_edit(self, session: Session) -> None:
+        """An insert drops the rules under its name, and an unjudged change must give no right."""
+        is_due = self.is_protected or any(self.is_declared(type(row)) for row in session.new)
+        if is_due and not private_api.is_flushing(session):
             session.flush()
 
     def _hand_over(self) -> None:
@@ -265,6 +266,7 @@ def _screen(connection: sa.Connection, statement: Any, rows: Any, options: Any) 
 
 
 def _connection_for_bind(inner: Any, session: Session, *args: Any, **keywords: Any) -> Any:
+    _recover(session)
     connection = inner(session, *args, **keywords)
     known = vars(connection).get(_GUARD)
     return connection if known and known() is session else _watch(session, connection)
@@ -309,27 +311,36 @@ def _flush(inner: Any, session: Session, *args: Any, **keywords: Any) -> Any:
     """Leave the session fit for an error page. In a savepoint, only that is lost."""
     if private_api.is_clean(session) or private_api.is_flushing(session):
         return inner(session, *args, **keywords)
+    _recover(session)
     # The listeners of a flush are the app's own code, even if a check set it off.
     outer = own_reads.set(None)
     try:
         return inner(session, *args, **keywords)
     except (AccessDenied, UsageError):
-        if _protecting(session):
-            # A commit that is under way rolls back once it has given up.
-            with suppress(sa.exc.IllegalStateChangeError):
+        if guard := _protecting(session):
+            try:
                 _roll_back(session)
+            except sa.exc.IllegalStateChangeError:
+                guard.must_roll_back = True
         raise
     finally:
         own_reads.reset(outer)
 
 
 def _commit(inner: Any, session: Session) -> None:
+    _recover(session)
     try:
         inner(session)
     except (AccessDenied, UsageError):
         if _protecting(session):
             session.rollback()
         raise
+
+
+def _recover(session: Session) -> None:
+    guard = vars(session).get(_GUARD)
+    if guard is not None and guard.must_roll_back:
+        _roll_back(session)
 
 
 def _roll_back(session: Session) -> None:

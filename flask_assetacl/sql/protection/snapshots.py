@@ -107,10 +107,12 @@ class Frozen(Adapter):
         self._wanted: dict[tuple[Resource, str], frozenset[Wanted]] = {}
         self._named: dict[object, list[str]] = {}
         self._created: dict[str, object] = {}
+        self._earlier: Collection[str] = ()
         self._later: Frozen | None = None
 
-    def add_created(self, rows: dict[str, object], later: Frozen) -> None:
-        self._created, self._later = rows, later
+    def add_created(self, rows: dict[str, object], earlier: Collection[str], later: Frozen) -> None:
+        """`earlier` names the rows that the same person created before this flush."""
+        self._created, self._earlier, self._later = rows, earlier, later
 
     def keep(self, name: str, row: object) -> None:
         self._rows.setdefault(name, row)
@@ -168,11 +170,14 @@ class Frozen(Adapter):
     ) -> Iterable[object]:
         if not isinstance(row, Snapshot) or only is None:
             return super().related(resource, row, via, only)
-        if self._later is not None and self._created.get(resource.name_of(row) or "") is row:
-            return self._later.related(resource, row, via, only)
+        name, added = resource.name_of(row) or "", list[object]()
+        if self._later is not None and (name in self._earlier or self._created.get(name) is row):
+            added += self._later.related(resource, row, via, only)
+            if name not in self._earlier:
+                return added
         values = values_of(row, relation_of(resource, via).local)
         links = self._read_links(resource, via, self._wanted.get((resource, via), only))
-        return () if None in values else links.get(spelling(values), ())
+        return added + ([] if None in values else links.get(spelling(values), []))
 
     def naming(
         self, resource: Resource, clause: AllowUser | AllowTeam, who: str, answers: Answers
@@ -180,7 +185,8 @@ class Frozen(Adapter):
         if (clause, who) not in self._named:
             self._named[clause, who] = self._read_named(resource, clause, who, answers)
         later = self._later and self._later.naming(resource, clause, who, answers)
-        return self._named[clause, who] + [name for name in later or () if name in self._created]
+        own = (name for name in later or () if name in self._created or name in self._earlier)
+        return [*self._named[clause, who], *own]
 
     def _read_named(
         self, resource: Resource, clause: AllowUser | AllowTeam, who: str, answers: Answers

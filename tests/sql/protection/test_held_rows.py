@@ -7,7 +7,7 @@ import sqlalchemy as sa
 from sqlalchemy import orm
 from werkzeug.exceptions import NotFound
 
-from flask_assetacl import SYSTEM, AccessDenied, Forbid, current_identity
+from flask_assetacl import SYSTEM, AccessDenied, Forbid, UsageError, current_identity
 from flask_assetacl.sql import allowed
 from flask_assetacl.testing import acting_as
 from tests.support.protected import (
@@ -193,6 +193,19 @@ def test_the_apps_soft_deletes_apply_to_rows_and_to_their_containers(new_engine)
             s.add(Task(project_id=1))
             with pytest.raises(AccessDenied):
                 s.flush()
+
+
+def test_no_parameter_and_no_cte_stands_in_for_a_part_of_the_filter(w):
+    stems = ("id", "user_id", "owner_id", "param", "role")
+    given = {f"{stem}_{number}": BOB for stem in stems for number in range(1, 20)}
+    members = sa.select(Membership.id, sa.literal(2).label("org_id")).cte("Memberships")
+    with w.acting(CAT) as s:
+        assert ids(s.query(Project).params(given)) == [1, 4]
+        assert ids(s.scalars(sa.select(Project), given)) == [1, 4]
+        named = sa.select(Project).where(Project.id == sa.bindparam("id"))
+        assert ids(s.scalars(named, {"id": 4})) == [4]
+        with pytest.raises(UsageError, match="CTE is named 'memberships'"):
+            s.execute(sa.select(Project).add_cte(members))
 
 
 def test_a_listener_of_the_engine_that_rewrites_statements_takes_no_filter_off(w):

@@ -103,6 +103,9 @@ def test_a_second_class_on_the_same_table_gets_around_nothing(m):
     m.resource(doc, name="doc.{id}", **OWNED)
     m.start(doc(id=1, owner_id=1))
     assert [m.seen(sa.select(twin.id), who) for who in (1, 2)] == [[1], []]
+    with acting_as(m.app, 2):
+        held = m.held(twin, 1)
+        assert m.s.get(twin, held.id) is None
     with pytest.raises(UsageError, match="Twin is not declared"):
         m.admitted(lambda: m.s.add(twin(owner_id=2)))
 
@@ -186,8 +189,27 @@ def test_a_class_on_a_link_table_and_a_column_at_its_far_end(m):
     assert m.admitted(lambda: setattr(m.s.get(person, 2), "is_active", True)) == [1]
     assert m.admitted(lambda: setattr(m.s.get(person, 2), "title", 1)) == [1, 2, 3]
     assert m.admitted(lambda: setattr(m.s.get(person, 3), "is_active", True)) == [1, 2, 3]
+    seed(m.app, share(doc_id=1, person_id=4))
+    assert m.admitted(lambda: m.s.add(person(id=4, is_active=True))) == [1]
+    assert m.admitted(lambda: m.s.add(person(id=5, is_active=True))) == [1, 2, 3]
     with pytest.raises(UsageError, match="cannot be judged"):
         m.admitted(lambda: m.s.query(person).update({"is_active": True}))
+
+
+@pytest.mark.parametrize("lazy", ["dynamic", "raise", "selectin"])
+def test_hidden_children_go_however_the_collection_is_loaded(m, lazy):
+    doc = m.model("Doc", room_id=number(sa.ForeignKey("room.id")), is_private=sa.Column(sa.Boolean))
+    room = m.model(
+        "Room", docs=orm.relationship(doc, lazy=lazy, cascade="all, delete"), owner_id=number()
+    )
+    rules = [Allow(["view", "core.delete"], user="owner_id")]
+    m.resource(room, name="room.{id}", container=True, **OWNED | {"rules": rules})
+    m.resource(doc, name="doc.{id}", parent="room.{room_id}", private="is_private")
+    m.start(room(id=1, owner_id=1), doc(id=1, room_id=1), doc(id=2, room_id=1, is_private=True))
+    with acting_as(m.app, 1):
+        m.s.delete(m.s.get(room, 1))
+        m.s.commit()
+    assert m.seen(sa.select(doc.id), SYSTEM) == []
 
 
 def test_a_rule_that_follows_a_many_to_one(m):

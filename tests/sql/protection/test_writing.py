@@ -4,7 +4,7 @@ import pytest
 import sqlalchemy as sa
 from sqlalchemy import orm
 
-from flask_assetacl import SYSTEM, AccessDenied, UsageError
+from flask_assetacl import SYSTEM, AccessDenied, MemoryStore, UsageError
 from tests.support import databases
 from tests.support.protected import (
     ANN,
@@ -94,6 +94,20 @@ def in_two_flushes(h):
     project.owner_id, project.is_private = h.me, True
 
 
+def found_step_by_step(h):
+    org = h.add(Org())
+    h.s.flush()
+    org.title = "named"
+    h.add(Membership(org_id=org.id, user_id=h.me, role="admin"), Project(org_id=org.id))
+
+
+def own_and_use(h):
+    project = h.add(Project(org_id=1, is_private=True))
+    h.s.flush()
+    project.owner_id = h.me
+    h.add(Task(project_id=project.id))
+
+
 def after_the_commit(h):
     project = h.add(Project(org_id=1))
     h.s.commit()
@@ -150,6 +164,8 @@ CHANGES = {
     "leave a team": (lambda h: h.s.delete(h.s.get(Seat, (1, BOB))), [ANN, BOB]),
     "found": (found, EVERYONE),
     "found in two flushes": (lambda h: found(h, flush=True), EVERYONE),
+    "found step by step": (found_step_by_step, EVERYONE),
+    "create, own and use": (own_and_use, MEMBERS),
     "found with others": (lambda h: found(h, ROOT), EVERYONE),
     "found with others, as a viewer": (lambda h: found(h, ROOT, role="viewer"), []),
     "found for another": (lambda h: h.add(Org(memberships=[Membership(user_id=ROOT)])), []),
@@ -275,7 +291,8 @@ def test_what_later_listeners_change_is_judged_too(w):
 
 def test_a_refusal_rolls_back_and_leaves_the_session_fit(everywhere):
     w = everywhere
-    for finish in (w.s.flush, w.s.commit, lambda: w.s.query(Task).all()):
+    others = lambda: w.s.query(Task).all(), lambda: w.s().get_transaction().commit()
+    for finish in (w.s.flush, w.s.commit, w.s.begin_nested, *others):
         with w.acting(BOB) as s:
             s.get(Task, 1).title = "earlier"
             s.flush()
@@ -285,6 +302,21 @@ def test_a_refusal_rolls_back_and_leaves_the_session_fit(everywhere):
             assert s.get(Task, 5).project_id == 1
             s.commit()
     assert w.rows("SELECT title, project_id FROM tasks WHERE id = 1") == [("t1", 1)]
+
+
+@pytest.mark.parametrize("is_inside", [False, True])
+def test_a_change_that_is_not_judged_yet_gives_no_right_to_edit_the_policy(new_engine, is_inside):
+    with protected_app(new_engine("sqlite"), store=MemoryStore) as w, w.acting(CAT) as s:
+
+        def share(project):
+            project.owner_id = ANN if is_inside else CAT
+            with w.acl.edit(by=w.acl.identity(CAT)) as tx:
+                project.owner_id = CAT
+                tx.allow(f"user:{VIC}", "edit", project)
+
+        with pytest.raises(AccessDenied):
+            share(s.get(Project, 1))
+        assert not w.acl.identity(VIC).can("edit", "project.1")
 
 
 def test_a_savepoint_keeps_the_work_before_it(everywhere):
