@@ -10,6 +10,7 @@ PARTS = (
     "objects",
     "requests",
     "tasks",
+    "protected",
     "shares",
     "tenants",
     "workers",
