@@ -40,18 +40,18 @@ class Checker:
         self._answers = Answers()
         self._outside = declarations.outside_groups(user_id)
         self._follows_members = user_id is not None and bool(self.resources.with_members)
-        self._rows_version: object = None
-        self._teams = self._teams_from_rows() if self._follows_members else frozenset[str]()
-        self._who = self._read_person()
+        # The state of the rows when the person was read, and the teams that those rows gave.
+        self._rows_version, self._teams = self._teams_from_rows()
+        self._who = self._read_person(self._teams)
 
     @property
     def who(self) -> Principal:
         """The person. Their teams follow the rows that `Members` reads."""
         if self._follows_members and self.rows.version() is not self._rows_version:
-            teams, old = self._teams_from_rows(), self._teams
-            if teams != old:
-                self._teams = teams
-                self._who = self._read_person().within(self._who.scope)
+            version, teams = self._teams_from_rows()
+            if teams != self._teams:
+                self._who = self._read_person(teams).with_scope(self._who.scope)
+            self._rows_version, self._teams = version, teams
         return self._who
 
     @property
@@ -75,11 +75,11 @@ class Checker:
         """Return the same person, with the same limits, judged by another view of the rows."""
         other = copy.copy(self)
         other._rows, old = rows, self._who
-        if self._follows_members and (teams := other._teams_from_rows()) != self._teams:
-            other._teams = teams
-            old = other._read_person()
+        other._rows_version, other._teams = other._teams_from_rows()
+        if other._teams != self._teams:
+            old = other._read_person(other._teams)
         other._who = other.principal(old.index, self.user_id, old.records, old.more)
-        other._who = other._who.within(self._who.scope)
+        other._who = other._who.with_scope(self._who.scope)
         return other
 
     def principal_of(self, user_id: str) -> Principal:
@@ -100,7 +100,7 @@ class Checker:
         return {id: self.principal(index, id, users, known(index.model, more[id])) for id in more}
 
     def locate(self, asset: object) -> Location:
-        return (self._rows or self.rows).locate(self.index.model, asset, self._who)
+        return self.rows.locate(self.index.model, asset, self._who)
 
     def can(self, action: str, asset: object, or_own: bool) -> bool:
         """Where no row has a say, the fold comes to the stored rules, and needs no `Location`."""
@@ -114,8 +114,8 @@ class Checker:
         held = None if above is None or or_own else who.held(above)
         if held is None or (resources.container_prefixes and self._is_in_container(above or "")):
             return self.locate(asset).outcome(who, action, or_own)[0] > 0
-        if name is not None and (own := who.own(name)) is not NOTHING:
-            held |= own
+        if name is not None and (stored := who.own(name)) is not NOTHING:
+            held |= stored
         return decide(who, action, held, owner) > 0
 
     def allowed_assets(self, action: str, under: str | None) -> Iterator[str]:
@@ -163,14 +163,14 @@ class Checker:
                 if resources.named(model, name) and top in model.ancestry(name):
                     yield name
 
-    def _teams_from_rows(self) -> frozenset[str]:
+    def _teams_from_rows(self) -> tuple[object, frozenset[str]]:
+        if not self._follows_members:
+            return None, frozenset()
         rows = self.rows
-        version, teams = rows.version(), rows.teams_of(self.user_id or "", self._answers)
-        self._rows_version = version
-        return teams
+        return rows.version(), rows.teams_of(self.user_id or "", self._answers)
 
-    def _read_person(self) -> Principal:
-        more: list[Subject] = [*self._outside, *map(Team, self._teams)]
+    def _read_person(self, in_rows: frozenset[str]) -> Principal:
+        more: list[Subject] = [*self._outside, *map(Team, in_rows)]
         teams = [each.name for each in more if isinstance(each, Team)]
         index, records = self.source._look_up(self.user_id, teams)
         self.index = index

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from enum import Enum
 from typing import Any
 
 from ..model.errors import UsageError, brief
@@ -19,7 +20,6 @@ Wanted = tuple[tuple[str, Values], ...]
 
 TRUE: Values = frozenset([True, "1"])
 _FALSE: Values = frozenset([False, "0", None])
-_LISTS = (list, tuple, set, frozenset)
 
 
 class Answers(dict[Callable[[], object], object]):
@@ -27,8 +27,12 @@ class Answers(dict[Callable[[], object], object]):
 
     def __missing__(self, function: Callable[[], object]) -> object:
         with trusted():
-            answer = self[function] = function()
-        return answer
+            answer = function()
+            if inspect.iscoroutine(answer):
+                answer.close()
+                raise UsageError("A check cannot await a condition. Give a plain function.")
+            self[function] = _listed(answer) if _is_many(answer) else answer
+        return self[function]
 
     def __repr__(self) -> str:
         return "<Answers>"
@@ -70,8 +74,10 @@ class Condition:
             return () if self._ask(self._function, answers) else None
         wanted = self._fixed
         for attribute, function in self.asked.items():
-            given = frozenset().union(*map(_spellings, _listed(self._ask(function, answers))))
-            if not (values := given - {None, ""}):
+            given = [v for v in _listed(self._ask(function, answers)) if v is not None]
+            # `lambda: is_on and key` gives False, which must not open the rows that have no key.
+            spelt = map(_spellings if self._grants else _constant, given)
+            if not (values := frozenset().union(*spelt) - {""}):
                 return None
             wanted += ((attribute, values),)
         return wanted
@@ -82,11 +88,13 @@ class Condition:
             return False
         for attribute, values in wanted:
             value = getattr(row, attribute)
-            if attribute in self.flags and value is not None and not isinstance(value, int):
-                raise UsageError(
-                    f"{attribute!r} is a {type(value).__name__}, and a condition takes it for a "
-                    "boolean. Name a boolean, or give a dict of values."
-                )
+            if attribute in self.flags and value is not None:
+                if not isinstance(value, int):
+                    raise UsageError(
+                        f"{attribute!r} is a {type(value).__name__}, and a condition takes it for "
+                        "a boolean. Name a boolean, or give a dict of values."
+                    )
+                value = bool(value)
             if _comparable(value) not in values:
                 return False
         return True
@@ -114,7 +122,11 @@ class Condition:
 
 
 def _listed(value: Any) -> list[object]:
-    return list(value) if isinstance(value, _LISTS) else [value]
+    return list(value) if _is_many(value) else [value]
+
+
+def _is_many(value: object) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Enum)
 
 
 def _comparable(value: object) -> str | bool | None:

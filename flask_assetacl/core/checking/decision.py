@@ -44,6 +44,7 @@ class Held(NamedTuple):
         return Held(*map(frozenset.union, self, other))
 
     def entering_private_row(self) -> Held:
+        """Allows from above stop there, except an administrator's."""
         return self._replace(allows=self.allows & {ADMIN})
 
 
@@ -76,7 +77,7 @@ def decide(
         return DENIED
     if is_own and owner is False:
         return NOT_OWNER
-    # An action that is denied implies nothing.
+    # An allow that is itself denied implies nothing.
     allows = allows - denies if denies else allows
     if not allows.isdisjoint(owner_allowed_by if owner else allowed_by):
         return ALLOWED

@@ -69,7 +69,7 @@ def rules_at(checker: Checker, place: Location) -> list[Met]:
 
 
 def _answers(clause: AllowClause, row: Location, who: Principal) -> Answers:
-    """A secret link lets in whoever has it, whether or not the person who asks does."""
+    """List a secret link whoever asks, by answering with the row's own secret."""
     if not isinstance(clause, AllowGroup) or clause.via or not clause.when.asked:
         return who.answers
     return Answers({ask: getattr(row.row, name) for name, ask in clause.when.asked.items()})

@@ -41,14 +41,14 @@ class Location(NamedTuple):
     # The action that reading it takes.
     read: str | None = None
     related: RelatedRows | None = None
-    # A container keeps each person's results here, for all that it holds.
+    # What a container remembers: each person's rules, what hides it, and its related rows.
     results: dict[Any, Any] | None = None
     # For showing a group's rules: a `.own` action then counts as for an owner.
     ignores_owner: bool = False
 
     def gathered(self, who: Principal) -> Held | None:
         """Gather this person's rules from the root down to here. None is an unknown asset."""
-        _, anchor, _, resource, _, parent, name, _, _, results, _ = self
+        anchor, resource, parent, results = self.anchor, self.resource, self.parent, self.results
         if anchor is None:
             return None
         if resource is None:
@@ -61,7 +61,7 @@ class Location(NamedTuple):
             return None
         if resource.private and resource.private.applies(self, who):
             held = held.entering_private_row()
-        if name is not None and (stored := who.own(name)) is not NOTHING:
+        if (name := self.stored_name) and (stored := who.own(name)) is not NOTHING:
             held |= stored
         for allow in resource.allows:
             if allow.applies(self, who):
@@ -156,7 +156,7 @@ class Location(NamedTuple):
         return (*filter(None, rows), *model.ancestry(self.anchor))[::-1]
 
     def private_rows(self, who: Principal) -> list[Location]:
-        """List the rows, from here upwards, at which allows from above stop."""
+        """List the rows, from here upwards, at which allows from above stop, but `core.admin`."""
         return [
             each
             for each in self.chain

@@ -43,7 +43,7 @@ class Principal:
     """One person at one moment: the rules and levels that name them, their groups or teams.
 
     `user` and `teams` are their records without the entries that have ended. `is_above_rules`
-    stays true for a super user with a `scope`, whom the rest of the package treats as no such.
+    is true for a super user even with a `scope`, which makes `is_super_user` false.
     """
 
     scope: Scope | None = None
@@ -92,8 +92,9 @@ class Principal:
         for name, team in self.teams.items():
             if team.until:
                 self.teams[name] = team.at(moment := moment or dates.now())
+        # A team is only ever allowed things, so leaving one out lifts no deny.
         self._ruled_teams = [(name, team.rules) for name, team in self.teams.items() if team.rules]
-        self._is_named = bool(user.rules or self._ruled_teams)
+        self._has_personal_rules = bool(user.rules or self._ruled_teams)
 
     @classmethod
     def of_group(cls, index: Index, group: str) -> Principal:
@@ -103,7 +104,7 @@ class Principal:
     def at(self, moment: datetime) -> Principal:
         """Return this person as they will be then, if no edit is made meanwhile."""
         given = self.records, self.more, moment, self.team_exists, self.answers
-        return Principal(self.index, self.user_id, *given).within(self.scope)
+        return Principal(self.index, self.user_id, *given).with_scope(self.scope)
 
     def ends(self) -> list[datetime]:
         """List the moments still to come at which something of theirs ends."""
@@ -141,16 +142,17 @@ class Principal:
         _, lists, places = self.scope or (None, (), ())
         if under is not None and under not in places:
             places = (*places, under)
-        return self.within(Scope(self.implications, (*lists, actions), places))
+        return self.with_scope(Scope(self.implications, (*lists, actions), places))
 
-    def within(self, scope: Scope | None) -> Principal:
+    def with_scope(self, scope: Scope | None) -> Principal:
         if scope is None:
             return self
         limited = copy.copy(self)
         limited.scope = scope._replace(implications=self.implications)
         limited._unlimited = self.unlimited
         limited.is_super_user = False
-        limited._is_named = True
+        # `_personal` also marks the places that a scope names.
+        limited._has_personal_rules = True
         return limited
 
     @property
@@ -175,7 +177,7 @@ class Principal:
         if node is None:
             return None
         held = held_by(self._ruled_groups, node.tables)
-        while self._is_named and node is not None:
+        while self._has_personal_rules and node is not None:
             if self._ruled_teams or self.scope or node.name in self.user.rules:
                 held |= self._personal(node.name)
             node = node.parent
@@ -183,7 +185,7 @@ class Principal:
 
     def own(self, name: str) -> Held:
         """Return this person's stored rules on one asset or row, with nothing inherited."""
-        held = self._personal(name) if self._is_named else NOTHING
+        held = self._personal(name) if self._has_personal_rules else NOTHING
         if name not in self.index.model.assets:
             return held
         as_member = held_by(self._ruled_groups, (self.index.rules_on(name),))

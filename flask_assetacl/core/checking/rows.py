@@ -163,13 +163,13 @@ class Rows:
         way = [(name, resource, row)]
         anchor, problem, known = self._walk_up(model, way)
         parent, tests = (known.place, known.tests) if known else (None, ())
-        for each, kind, holder in way[:0:-1]:
+        for each, kind, container in way[:0:-1]:
             reading = resources.read_action(kind)
             parent = Location(
-                each, anchor, problem, kind, holder, parent, each, reading, self.related, {}
+                each, anchor, problem, kind, container, parent, each, reading, self.related, {}
             )
             if self._remembers and self._is_settled and anchor is not None:
-                tests = (self.adapter.watch(kind, holder), *tests)
+                tests = (self.adapter.watch(kind, container), *tests)
                 self._containers[each] = _Remembered(model, parent, tests)
         return Location(
             name, anchor, problem, resource, row, parent, stored_name, read, self.related
@@ -182,10 +182,10 @@ class Rows:
 
         Return the asset where the way ends, or else why it does not, and that known container.
         """
-        resources, leaves = self.resources, self.adapter.is_being_deleted
+        resources, is_deleted = self.resources, self.adapter.is_being_deleted
         name, resource, row = way[0]
         while (parent := resource.parent_of(row)) is not None:
-            if (known := self._containers.get(parent)) and self._holds(known, model, way):
+            if (known := self._containers.get(parent)) and self._is_still_valid(known, model, way):
                 return known.place.anchor, "", known
             above = None
             if parent.startswith(resources.container_prefixes):
@@ -202,13 +202,13 @@ class Rows:
                 return None, f"The containers above {name!r} form a circle.", None
             row = self._row_named(above, parent)
             # A row that goes with its container still stands there, for judging its deletion.
-            if row is None or (leaves(row) and not leaves(way[0][2])):
+            if row is None or (is_deleted(row) and not is_deleted(way[0][2])):
                 return None, f"The container of {name!r}, {parent!r}, does not exist.", None
             name, resource = parent, resources.by_class.get(type(row)) or resources.of_object(row)
             way.append((name, resource, row))
         return None, f"{name!r} has no parent, and its resource declares no default_parent.", None
 
-    def _holds(
+    def _is_still_valid(
         self, known: _Remembered, model: Model, way: list[tuple[str, Resource, Any]]
     ) -> bool:
         if known.model is not model or len(way) + len(known.tests) > limits.ROWS_ON_THE_WAY:

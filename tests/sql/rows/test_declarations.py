@@ -171,3 +171,37 @@ def test_a_plain_class_gets_all_that_needs_no_query():
     app.acl.resource(Board, name="board.{id}", rules=[Forbid(when="lockd")])
     with pytest.raises(UsageError, match=r"Forbid\(\) on Board: Board has no attribute 'lockd'"):
         app.acl.identity(7).can("x", board)
+
+
+@pytest.mark.parametrize(
+    ("when", "board"),
+    [
+        ({"id": lambda: {1: "frozen"}.keys()}, Board(1)),
+        ({"id": lambda: (id for id in (1, 2))}, Board(1)),
+        ({"id": range(2)}, Board(1)),
+        ("locked", Board(1, locked=4)),
+        ({"locked": lambda: False}, Board(1, locked=None)),
+    ],
+)
+def test_a_lock_holds_however_its_values_are_given(when, board):
+    app, other = make_app(), Board(3, locked=when != "locked")
+    app.acl.resource(
+        Board, name="board.{id}", rules=[Allow("x", group="Public"), Forbid(when=when)]
+    )
+    who = app.acl.identity(7)
+    assert [who.can("x", each) for each in (other, board, board)] == [True, False, False]
+
+
+def test_no_answer_of_a_function_grants_by_accident():
+    async def is_beta():
+        return False
+
+    app = make_app()
+    rules = [Allow("x", group="Public", when={"locked": lambda: False})]
+    app.acl.resource(Board, name="board.{id}", rules=rules)
+    assert not app.acl.identity(7).can("x", Board(1, locked=None))
+    app.acl.resource(
+        Board, name="board.{id}", rules=[Allow("x", group="Public", when=lambda: is_beta())]
+    )
+    with pytest.raises(UsageError, match="cannot await"):
+        app.acl.identity(7).can("x", Board(1))

@@ -176,3 +176,15 @@ def test_who_reads_the_related_rows_once_and_no_stranger(lite, monkeypatch):
         assert len(lite.acl.who("edit", "task.1").users) == 303
     assert len(statements) < 10
     assert "all" not in asked
+
+
+def test_a_failed_read_leaves_nobody_in_a_team_that_they_have_left(lite, monkeypatch):
+    lite.session.get(Project, 2).team_id = 1
+    lite.add(seat := Seat(team_id=1, user_id=5))
+    who = lite.acl.identity(5)
+    assert who.can("edit", "task.2")
+    lite.session.delete(seat)
+    lite.session.commit()
+    with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
+        patch.setattr(lite.acl.store, "_look_up", lambda *_: 1 / 0) or who.can("edit", "task.2")
+    assert not who.can("edit", "task.2")
