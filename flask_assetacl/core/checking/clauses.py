@@ -355,7 +355,7 @@ def _clause_of(title: str, rule: Allow | Members | Forbid) -> Clause:
         clause = MembersClause(title, frozenset(), rule.via, rule.when)
         clause.subject = _text("user", rule.user)
         return clause
-    if [rule.user, rule.team, rule.group].count(None) != 2:
+    if sum(each is not None for each in (rule.user, rule.team, rule.group)) != 1:
         raise UsageError("Say whom it allows with exactly one of user=, team= and group=.")
     shared = title, _actions(rule.actions), rule.via, rule.when
     if rule.user is not None:

@@ -66,6 +66,7 @@ def app(new_engine):
     [
         (Allow("x"), "exactly one of user=, team= and group="),
         (Allow("x", user="org_id", group="Public"), "exactly one of"),
+        (Allow("x", user=Room.org_id), "user= takes text"),
         (Allow([], user="org_id"), "at least one"),
         (Allow("a,b", user="org_id"), "stray space, comma"),
         (Allow("x", user="org_di"), "Room has no 'org_di'. Did you mean 'org_id'"),
