@@ -169,6 +169,9 @@ def is_true(expression: Expression) -> Condition:
 
 def _compare(left: Expression, operator: Any, right: Expression) -> Condition:
     """Go round the column type's own operators, which may fold case."""
+    if isinstance(left.type, sa.Boolean) and not isinstance(left, sa.ColumnClause | sa.Grouping):
+        # SQLAlchemy would leave `NOT active` bare, and `IS TRUE` binds more tightly.
+        left = sa.Grouping(left)
     return sa.BinaryExpression(left, right, operator, type_=sa.Boolean())
 
 

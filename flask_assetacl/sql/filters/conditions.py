@@ -16,6 +16,7 @@ from ...core.model.trust import trusted
 from ...web.current import identity_or_current
 from ..private_api import kept_from_adaptation, mark_as_orm, sources_of
 from ..rows.adapter import session_of
+from ..rows.hybrids import in_sql
 from .comparisons import Condition, Lists
 from .planning import Planner
 from .plans import Test
@@ -90,7 +91,7 @@ class _Filter(ReadsTables):
 
     def __init__(self, entity: Any, table: Table, test: Test, lists: Lists) -> None:
         self.plan = table, test
-        self.attributes = tuple(getattr(entity, a).__clause_element__() for a in table.attributes)
+        self.attributes = tuple(in_sql(entity, a).__clause_element__() for a in table.attributes)
         self.lists = tuple(lists.parameters)
         # Made here and not when compiling: a hybrid may put the time of day in its expression.
         changing = (each.select() for each in table.sources if not each.is_static)

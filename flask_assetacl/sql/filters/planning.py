@@ -284,6 +284,8 @@ class Planner:
 
     def _matches(self, cls: type, attribute: str, values: Values) -> Test:
         is_null = None in values and IsNull(attribute)
+        if values == {None}:
+            return is_null
         if not is_boolean(cls, attribute):
             column, texts = column_of(cls, attribute), (v for v in values if isinstance(v, str))
             return any_of(self._among(column, column.values(texts)), is_null)

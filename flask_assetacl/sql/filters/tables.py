@@ -15,6 +15,7 @@ from ...core.checking.keys import NameTemplate
 from ...core.checking.resources import Resource
 from ...core.model.errors import UsageError
 from ..rows.columns import Column, column_of, is_boolean, is_plain_column
+from ..rows.hybrids import in_sql
 from ..rows.relations import Relation, relations_of
 
 
@@ -50,7 +51,7 @@ class Table:
         self.is_static = all(is_plain_column(cls, each) for each in self.attributes)
 
     def select(self) -> sa.Select[Any]:
-        columns = (getattr(self.cls, name).label(name) for name in self.attributes)
+        columns = (in_sql(self.cls, name).label(name) for name in self.attributes)
         return sa.select(*columns).select_from(self.cls).correlate(None)
 
     def column(self, attribute: str) -> Column:

@@ -20,6 +20,7 @@ from ...core.checking.principal import Principal
 from ...core.checking.resources import Resource
 from ...core.model.trust import trusted
 from ..rows.columns import column_of
+from ..rows.hybrids import in_sql
 from ..rows.key_limits import OUR_READ
 from ..rows.loading import key_of
 from ..rows.related import Links, matching_any, read_links
@@ -74,8 +75,8 @@ def read(
 ) -> list[Snapshot]:
     """Read the rows in which the attributes `by` have these values, past the app's query hooks."""
     cls, primary = mapper.class_, names_of(mapper, mapper.primary_key)
-    in_sql = {name: expression_of(cls, name) for name in sorted({*attributes, *by, *primary})}
-    columns = {name: getattr(cls, name) for name, each in in_sql.items() if each is not None}
+    names = sorted({*attributes, *by, *primary})
+    columns = {name: in_sql(cls, name) for name in names if expression_of(cls, name) is not None}
     query = sa.select(*(each.label(None) for each in columns.values())).select_from(cls)
     source: Any = session if with_hooks else session.connection({"mapper": mapper})
     found = []
@@ -83,7 +84,7 @@ def read(
         chosen = query.where(among([columns[name] for name in by], batch))
         for row in source.execute(chosen, execution_options=OUR_READ):
             found.append(Snapshot(cls, zip(columns, row, strict=True)))
-    for name in in_sql.keys() - columns.keys():
+    for name in names - columns.keys():
         with trusted():
             for each in found:
                 setattr(each, name, getattr(session.get(cls, values_of(each, primary)), name, None))

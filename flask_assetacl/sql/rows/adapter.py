@@ -22,6 +22,7 @@ from .. import private_api
 from . import related, validation
 from .column_types import key_type_of
 from .columns import column_of
+from .hybrids import in_sql
 from .key_limits import OUR_READ, ask_safely, can_hold
 from .loading import BatchLoader, key_of, read_objects
 from .related import Links, NeedsFlush
@@ -266,9 +267,7 @@ class SessionAdapter(Adapter):
             def passes(row: object) -> bool:
                 return related.link_of(read, row) in found
 
-        columns = (
-            getattr(cls, each).label(each) for each in dict.fromkeys((*resource.keys, *read))
-        )
+        columns = (in_sql(cls, each).label(each) for each in dict.fromkeys((*resource.keys, *read)))
         select = sa.select(*columns).where(sa.false() if condition is None else condition)
         stored = session.execute(select, execution_options=OUR_READ).mappings()
         rows: list[Any] = [related.StoredRow(cls, (), each.items()) for each in stored]

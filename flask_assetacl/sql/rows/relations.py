@@ -13,6 +13,7 @@ from sqlalchemy.sql import operators, visitors
 from ...core.checking.resources import Resource
 from ...core.model.errors import UsageError, suggest
 from .columns import Column, column_of, is_plain_column
+from .hybrids import in_sql
 
 
 class Relation:
@@ -56,7 +57,7 @@ class Relation:
 
     def select(self) -> sa.Select[Any]:
         links = map(sa.label, self.links, self.link_columns())
-        values = (getattr(self.cls, each).label(each) for each in self.attributes)
+        values = (in_sql(self.cls, each).label(each) for each in self.attributes)
         select = sa.select(*links, *values).select_from(self.cls)
         if self.property.secondary is not None:
             select = select.join(self.property.secondary, self.property.secondaryjoin)

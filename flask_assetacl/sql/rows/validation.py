@@ -13,8 +13,12 @@ from ...core.checking.keys import plain, text_of
 from ...core.checking.resources import Resource
 from ...core.model.errors import UsageError, brief, suggest
 from ..private_api import declared_relationship
-from .columns import column_of, is_boolean
+from .column_types import layers_of
+from .columns import column_of, is_boolean, type_of
 from .relations import relation_of
+
+# No filter can compare their values exactly, but it can tell whether there is one.
+_ONLY_EMPTY_OR_NOT = sa.Date, sa.DateTime, sa.Time, sa.Interval, sa.Numeric, sa.Float
 
 
 def check_declaration(resource: Resource, mapper: Mapper[Any]) -> None:
@@ -74,6 +78,8 @@ def _check_value(cls: type, name: str, value: object) -> None:
             f"{title} must be a Boolean column, or a hybrid whose expression is a condition. "
             f"Or give the values that count, as in {{{name!r}: ...}}."
         )
+    elif value is None and isinstance(layers_of(type_of(cls, name))[-1], _ONLY_EMPTY_OR_NOT):
+        return
     elif (column := column_of(cls, name)) and value is not None:
         is_number = isinstance(plain(value), int)
         if column.value(text_of(value)) is None or is_number != issubclass(column.kind, int):
