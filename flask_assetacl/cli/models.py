@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ..web.state import get_app
-from .base import Failure, app_state, commands, echo_json, json_option
+from .base import app_state, commands, echo_json, json_option
 
 if TYPE_CHECKING:
     from sqlalchemy.orm import Mapper
@@ -23,10 +23,13 @@ _ACTIONS = ("read", "create", "update", "delete")
 @json_option
 def models(strict: bool, as_json: bool) -> None:
     """List each mapped class with what reading and writing it takes."""
+    from ..sql.protection.schema import Schema
+
     state = app_state()
-    if state.session is None:
-        raise Failure("To list its models, give AssetACL the app's session: session=db.session.")
-    schema = state.sessions.schema
+    is_protected = state.sessions is not None and state.sessions.is_protected
+    schema = Schema(state.declarations.resources, state.session is not None)
+    if is_protected:
+        schema.require_protectable()
     mappers = sorted(_mappers(schema), key=lambda each: each.class_.__name__)
     rows = [_describe(schema, mapper) for mapper in mappers]
     if as_json:
@@ -35,7 +38,7 @@ def models(strict: bool, as_json: bool) -> None:
         width = max((len(row["class"]) for row in rows), default=0)
         for row in rows:
             click.echo(f"{row['class']:{width}}  {_in_words(row)}")
-        if not state.sessions.is_protected:
+        if not is_protected:
             click.echo("ASSETACL_PROTECT_ROWS is not set, so the session enforces none of this.")
     if strict and any(row["problem"] for row in rows):
         sys.exit(1)
@@ -60,7 +63,8 @@ def _describe(schema: Schema, mapper: Mapper[Any]) -> dict[str, Any]:
     row["fields"] = dict(resource.fields) if resource else {}
     row["links"] = {e.title: e.actions for e in (*kind.links, *kind.far_ends) if e.actions}
     row["problem"] = None
-    if resource is None and not is_open:
+    inherits = any(each.class_ in resources.unprotected for each in mapper.iterate_to_root())
+    if resource is None and not inherits:
         row["problem"] = "neither declared nor named in acl.unprotected"
     elif resource is not None and is_open:
         row["problem"] = "declared, and so protected, but named in acl.unprotected"

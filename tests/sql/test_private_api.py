@@ -113,3 +113,23 @@ def test_core_knows_no_name_of_sqlalchemys():
     files = list((Path(flask_assetacl.__file__).parent / "core").rglob("*.py"))
     assert files
     assert [each.name for each in files if names.search(each.read_text())] == []
+
+
+@pytest.mark.parametrize(
+    ("cls", "name"),
+    [
+        (sa.orm.Session, private_api.IDENTITY_LOOKUP),
+        (sa.orm.Session, private_api.CONNECTION_FOR_BIND),
+        (sa.orm.Session, private_api.MERGE),
+        (sa.orm.UOWTransaction, "_generate_actions"),
+        (sa.Connection, "_invoke_before_exec_event"),
+        (sa.sql.compiler.SQLCompiler, "_compose_select_body"),
+    ],
+)
+def test_a_version_without_a_hook_of_protected_rows_is_refused(monkeypatch, cls, name):
+    """What each hook does is tried by all of tests/sql/protection."""
+    private_api.require_hooks.cache_clear()
+    with monkeypatch.context() as patch, pytest.raises(flask_assetacl.UsageError, match=name):  # noqa: PT012
+        patch.delattr(cls, name)
+        private_api.require_hooks()
+    private_api.require_hooks()
