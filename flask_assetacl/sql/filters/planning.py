@@ -270,6 +270,8 @@ class Planner:
         resource, prefix = table.resource, table.resource.prefix
         names = [name for name in names if name.startswith(prefix)]
         *first, last = table.keys
+        if not names:
+            return False
         if not first:
             return self._among(last, last.values(name.removeprefix(prefix) for name in names))
         groups: dict[tuple[str, ...], list[str]] = {}

@@ -98,18 +98,19 @@ def all_of(*tests: Test) -> Test:
 
 
 def any_of(*tests: Test) -> Test:
-    if any(test is True for test in tests):
-        return True
+    left: list[Test] = []
     # One subquery for each relationship, which the database can then start from.
     related: dict[Relation, list[Test]] = {}
     for test in tests:
+        if test is True:
+            return True
         if isinstance(test, HasRelated):
             related.setdefault(test.relation, []).append(test.test)
-    left: tuple[Test, ...] = (
-        *(test for test in tests if test is not False and not isinstance(test, HasRelated)),
-        *(HasRelated(relation, any_of(*each)) for relation, each in related.items()),
-    )
-    return AnyOf(left) if len(left) > 1 else left[0] if left else False
+        elif test is not False:
+            left.append(test)
+    for relation, each in related.items():
+        left.append(HasRelated(relation, any_of(*each)))
+    return AnyOf(tuple(left)) if len(left) > 1 else left[0] if left else False
 
 
 def negated(test: Test) -> Test:

@@ -38,24 +38,22 @@ class BatchLoader:
         """Read these rows, and with them every other of their class that a row in sight names."""
         if resource.container:
             self._scan(session)
-        wanted = (n for n in names | self._expected if n.startswith(resource.prefix))
-        keys = {n: key for n in wanted if n not in self._loaded and (key := key_of(resource, n))}
-        self._expected -= keys.keys()
-        cls, listed = resource.cls, list(keys.values())
-        for position, attribute in enumerate(resource.keys):
-            parts = {key[position] for key in listed}
-            held = set(comparable(session, cls, getattr(cls, attribute), parts))
-            listed = [key for key in listed if key[position] in held]
+        prefix, named = resource.prefix, (names | self._expected) - self._loaded.keys()
+        wanted = {name for name in named if name.startswith(prefix)}
+        if any(other != prefix and other.startswith(prefix) for other in self._resources.prefixes):
+            wanted = {name for name in wanted if name in names or resource.could_name(name)}
+        self._expected -= wanted
+        keys = _possible_keys(session, resource, wanted)
         found: dict[str | None, object] = {}
-        for start in range(0, len(listed), _BATCH):
-            batch = [key if len(key) > 1 else key[0] for key in listed[start : start + _BATCH]]
-            for row in read_objects(session, _by_keys(resource), {"keys": batch}):
+        for start in range(0, len(keys), _BATCH):
+            batch = {"keys": keys[start : start + _BATCH]}
+            for row in read_objects(session, _by_keys(resource), batch):
                 name = resource.name_of(row)
                 if found.setdefault(name, row) is not row:
                     raise UsageError(f"Two rows are named {name!r}. Name them by a unique column.")
                 self._scanned.add(instance_state(row).key)
                 self._expect_parent(row)
-        self._loaded.update({name: found.get(name) for name in keys})
+        self._loaded.update({name: found.get(name) for name in wanted})
 
     def _scan(self, session: Session) -> None:
         """Note the containers of the session's rows. A large session is scanned as it grows."""
@@ -74,6 +72,19 @@ class BatchLoader:
             if field is None or (value := vars(row).get(field)) is not None:
                 self._expected.add(start if field is None else f"{start}{text_of(value)}{end}")
                 return
+
+
+def _possible_keys(session: Session, resource: Resource, names: set[str]) -> list[Any]:
+    """List the keys that these names spell, and that the database can be asked for."""
+    cls, (first, *others) = resource.cls, resource.keys
+    if not others:
+        values = column_of(cls, first).values(name[len(resource.prefix) :] for name in names)
+        return comparable(session, cls, getattr(cls, first), values)
+    keys = [key for name in names if (key := key_of(resource, name))]
+    for position, attribute in enumerate(resource.keys):
+        held = set(comparable(session, cls, getattr(cls, attribute), {k[position] for k in keys}))
+        keys = [key for key in keys if key[position] in held]
+    return keys
 
 
 def read_objects(session: Session, select: Any, parameters: dict[str, Any]) -> Sequence[object]:
