@@ -3,8 +3,8 @@
 from importlib.util import find_spec
 
 
-def require_extra(part: str, *modules: str) -> None:
-    extra = part.replace("_", "-")
+def require_extra(part: str, *modules: str, extra: str | None = None) -> None:
+    extra = extra or part.replace("_", "-")
     for module in modules:
         if find_spec(module) is None:
             raise ModuleNotFoundError(

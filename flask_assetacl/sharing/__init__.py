@@ -2,7 +2,7 @@
 
 from ..extras import require_extra
 
-require_extra("admin", "flask_wtf")
+require_extra("sharing", "flask_wtf", extra="admin")
 
 from .blueprint import create_blueprint  # noqa: E402
 
