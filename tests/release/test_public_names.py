@@ -31,6 +31,7 @@ ONLY_RECEIVED = {
     "MenuEntry",
     "Policy",
     "Rule",
+    "StoreBusy",
     "Who",
 }
 
@@ -139,6 +140,10 @@ def test_all_that_a_release_offered_is_still_there(pinned):
     offered = surface()
     lines = pinned.read_text().splitlines()
     assert [old for old in lines if not any(serves(new, old) for new in offered)] == []
+
+
+def test_nothing_is_public_that_the_latest_release_has_not_pinned():
+    assert surface() == PINNED[-1].read_text().splitlines()
 
 
 def test_the_manual_mentions_every_public_name():
