@@ -15,19 +15,16 @@ from ...core.checking import decision, explanation
 from ...core.checking.checker import Checker
 from ...core.checking.clauses import AllowTeam, user_in
 from ...core.checking.locations import ExactName, Location
-from ...core.checking.lookup import Selection
-from ...core.checking.principal import Principal
 from ...core.checking.rows import Rows
 from ...core.delegation.rehearsing import gain_by_joining
-from ...core.model import dates
 from ...core.model.errors import AccessDenied
 from ...core.model.names import ADMIN
-from ...core.model.records import BARE
 from ...core.model.verdict import Decision
 from ..rows.unflushed import is_default
 from .actors import Key
 from .changes import Change, Changes
 from .links import Tie, changed_ties
+from .moves import Locks, private_rows_in
 from .schema import Link, names_of
 from .snapshots import Frozen, Snapshot, read, spelling, values_of
 
@@ -110,7 +107,7 @@ class Verdict:
                 if key in change.assigned and not is_default(state, key, getattr(row, key)):
                     self.require(kind.fields[key], place, f"set {kind.title}.{key}")
             elif key != placed_by and self._names_another(change, key):
-                self.require(ADMIN, place, f"name someone else in {kind.title}.{key}")
+                self._require_admin_for(key, place, f"name someone else in {kind.title}.{key}")
 
     def check_update(self, change: Change) -> None:
         kind, resource, changed = change.kind, change.kind.resource, change.changed
@@ -132,7 +129,7 @@ class Verdict:
                 continue
             elif key in kind.deciding and changed:
                 if not self._is_creator_of(change.name) or self._names_another(change, key):
-                    self.require(ADMIN, change.place, doing)
+                    self._require_admin_for(key, change.place, doing)
             elif not (is_moved and key in kind.placing):
                 self.require(resource.update, change.place, doing, or_own=True)
 
@@ -153,6 +150,8 @@ class Verdict:
         # A super user passes every check, even on containers that form a circle.
         if now.anchor is None and resource.container and resource.parent_of(change.after):
             raise AccessDenied(f"Denied: {now.problem}")
+        if resource.container:
+            self._check_private_contents(change.place, now, change.kind.title)
         was = change.place.path(model) if now.anchor else [p.name for p in change.place.chain]
         kept = {change.name, *now.path(model)}
         self._moves.append((change, [name for name in was if name not in kept]))
@@ -204,6 +203,15 @@ class Verdict:
         if place.anchor is None and not self.who.is_super_user:
             raise AccessDenied(f"Denied: To {doing}, it needs a place. {place.problem}")
 
+    def _require_admin_for(self, column: str, place: Location, doing: str) -> None:
+        try:
+            self.require(ADMIN, place, doing)
+        except AccessDenied as denial:
+            reason = (
+                f"{denial.decision.reason} To let another action do, list {column!r} in fields=."
+            )
+            raise AccessDenied(replace(denial.decision, reason=reason)) from None
+
     def _check_deletes(self, gone: list[Change]) -> None:
         """Start from the rows that nothing else takes along, so that no circle excuses itself."""
         cascades, by_key = self.changes.cascades, {change.key: change for change in gone}
@@ -234,32 +242,24 @@ class Verdict:
         names = {name for _, left in self._moves for name in left}
         if not names or self.who.is_super_user:
             return
-        index, records = self.rights.source._read(Selection("asset", names))
-        locked, now = set[str](), dates.now()
-        open_to_all = {None, *Principal.of_group(index, index.root_group).levels}
-        for name in names:
-            stored = index.model.assets.get(name, BARE)
-            if stored.level not in open_to_all or not all(stored.rules.values()):
-                locked.add(name)
-        for record in (each.at(now) for each in records.values()):
-            for name in record.rules.keys() & names:
-                locked.update(name for _, rule in record.rules_on(name) if not rule.allowed)
+        locks = Locks(self.rights, names)
         for change, left in self._moves:
             rows = {place.name: place for place in change.place.chain} if change.place else {}
             for name in left:
-                place = rows.get(name) or self.rights.locate(ExactName(name))
-                if name in locked or self._locks(place, open_to_all):
+                if locks.is_closed(place := rows.get(name) or self.rights.locate(ExactName(name))):
                     self.require(ADMIN, place, f"take a {change.kind.title} out of what closes it")
 
-    def _locks(self, place: Location, open_to_all: Collection[int | None]) -> bool:
-        if (resource := place.resource) is None or place.row is None:
-            return False
-        if resource.level is not None:
-            level = resource.level.level_of(place.row)
-            if level is None or (self.who.index.level_id(level) or -1) not in open_to_all:
-                return True
-        clauses = filter(None, (resource.private, *resource.forbids))
-        return any(clause.applies(place, self.who) for clause in clauses)
+    def _check_private_contents(self, was: Location, now: Location, title: str) -> None:
+        """`core.admin` reaches into private rows, so nobody gets it by moving what holds them."""
+        old, new = was.gathered(self.who), now.gathered(self.outcome.who)
+        if self.who.is_super_user or (old and ADMIN in old.allows):
+            return
+        # The creator of a row may yet name themselves its owner.
+        is_own = any(self._is_creator_of(each.name) for each in now.chain[1:])
+        if is_own or (new and ADMIN in new.allows):
+            private = private_rows_in(self.changes, now, self.who)
+            if not all(map(self._is_creator_of, private)):
+                self.require(ADMIN, was, f"take over a {title} that holds a private row")
 
     def check_tie(self, tie: Tie) -> None:
         link, (names_me, names_another) = tie.link, tie.names(self.who.user_id)

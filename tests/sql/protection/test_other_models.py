@@ -8,7 +8,16 @@ import pytest
 import sqlalchemy as sa
 from sqlalchemy import orm
 
-from flask_assetacl import SYSTEM, AccessDenied, Allow, AssetACL, Members, Policy, UsageError
+from flask_assetacl import (
+    SYSTEM,
+    AccessDenied,
+    Allow,
+    AssetACL,
+    Members,
+    Policy,
+    UsageError,
+    current_identity,
+)
 from flask_assetacl.testing import acting_as, seed
 from tests.support.apps import make_app
 
@@ -146,6 +155,31 @@ def test_folders_with_uuids_and_a_load_function_form_no_circle(m):
     assert m.admitted(move(a, b), [1, 9]) == []
     assert m.admitted(own_and_fill) == [1]
     assert m.admitted(lambda: m.s.add(folder(id=d, parent_id=d, owner_id=3))) == []
+
+
+@pytest.mark.parametrize("is_private", [False, True])
+def test_nobody_gets_into_a_private_row_by_moving_what_holds_it(m, is_private):
+    folder = m.model("Folder", parent_id=number(), owner_id=number(), editor_id=number())
+    doc = m.model("Doc", folder_id=number(), is_private=sa.Column(sa.Boolean))
+    rules = [*OWNED["rules"], Allow(["view", "core.delete"], user="editor_id")]
+    options = {"parent": ["folder.{parent_id}", "top"], "container": True, "rules": rules}
+    m.resource(folder, name="folder.{id}", **OWNED | options)
+    m.resource(doc, name="doc.{id}", parent="folder.{folder_id}", private="is_private")
+    folders = folder(id=1, owner_id=1, editor_id=2), folder(id=2, parent_id=1)
+    others = folder(id=3, owner_id=2), folder(id=4, owner_id=3)
+    m.start(*folders, *others, doc(id=1, folder_id=2, is_private=is_private))
+
+    def move(parent):
+        return lambda: setattr(m.held(folder, 1), "parent_id", parent)
+
+    def move_and_then_own():
+        m.s.add(new := folder(id=5))
+        move(5)()
+        m.s.flush()
+        new.owner_id = int(current_identity.user_id)
+
+    assert m.admitted(move(4)) == [1, 2]
+    assert m.admitted(move(3)) == m.admitted(move_and_then_own) == ([1] if is_private else [1, 2])
 
 
 def test_a_link_with_a_composite_key_is_replaced_but_never_rekeyed(m):

@@ -347,6 +347,7 @@ def test_a_refusal_names_what_was_missing_and_nothing_of_a_hidden_row(w):
     w.edit(lambda tx: tx.allow(f"user:{CAT}", "edit", "project.2"))
     assert "set Project.owner_id takes 'core.admin'" in reason(CAT, owner_id=CAT)
     assert "project.2" in reason(CAT, owner_id=CAT)
+    assert "list 'owner_id' in fields=" in reason(CAT, owner_id=CAT)
 
 
 def test_an_autocommit_connection_is_refused_before_it_writes(engine, new_engine):

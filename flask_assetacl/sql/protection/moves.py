@@ -1,0 +1,75 @@
+"""What a move would open: the closed places that it leaves, and the private rows it carries."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+from typing import Any
+
+from ...core.checking.checker import Checker
+from ...core.checking.locations import Location
+from ...core.checking.lookup import Selection
+from ...core.checking.principal import Principal
+from ...core.checking.resources import Resource
+from ...core.model import dates
+from ...core.model.records import BARE
+from .changes import Changes
+from .schema import Kind, Schema
+from .snapshots import read, values_of
+
+
+class Locks:
+    """Tells which of some places have a `private`, a deny, a level or a `Forbid` in force."""
+
+    def __init__(self, checker: Checker, names: Collection[str]) -> None:
+        index, records = checker.source._read(Selection("asset", names))
+        self._who, now = checker.who, dates.now()
+        self._open_to_all = {None, *Principal.of_group(index, index.root_group).levels}
+        self._stored = set[str]()
+        for name in names:
+            asset = index.model.assets.get(name, BARE)
+            if asset.level not in self._open_to_all or not all(asset.rules.values()):
+                self._stored.add(name)
+        for record in (each.at(now) for each in records.values()):
+            for name in record.rules.keys() & names:
+                self._stored.update(name for _, rule in record.rules_on(name) if not rule.allowed)
+
+    def is_closed(self, place: Location) -> bool:
+        if place.name in self._stored:
+            return True
+        if (resource := place.resource) is None or place.row is None:
+            return False
+        if resource.level is not None:
+            level = resource.level.level_of(place.row)
+            if level is None or (self._who.index.level_id(level) or -1) not in self._open_to_all:
+                return True
+        clauses = filter(None, (resource.private, *resource.forbids))
+        return any(clause.applies(place, self._who) for clause in clauses)
+
+
+def private_rows_in(changes: Changes, place: Location, who: Principal) -> Iterator[str]:
+    """Name the private rows below a container, reading down a level at a time."""
+    schema = changes.schema
+    if place.resource is None or not any(each.private for each in schema.declared.values()):
+        return
+    level: list[tuple[Resource, list[Any]]] = [(place.resource, [place.row])]
+    seen = {place.name}
+    for above, rows in level:
+        keys = [values_of(row, above.keys) for row in rows]
+        for kind, resource, field in _held_by(schema, above):
+            found = read(changes.session, kind.mapper, kind.attributes, [field], keys)
+            inside = {resource.name_of(r) or "": r for r in found if resource.parent_of(r) in seen}
+            fresh = {name: row for name, row in inside.items() if name not in seen}
+            seen.update(fresh)
+            if private := resource.private:
+                yield from (n for n, row in fresh.items() if private.when.holds(row, who.answers))
+            if fresh and resource.container:
+                level.append((resource, [*fresh.values()]))
+
+
+def _held_by(schema: Schema, above: Resource) -> Iterator[tuple[Kind, Resource, str]]:
+    """Yield the classes in a container that may be private or hold more, with their column."""
+    for mapper, resource in schema.declared.items():
+        for field, start, end in resource.parent_parts:
+            is_inside = (start, end) == (above.prefix, "")
+            if field and is_inside and (resource.container or resource.private):
+                yield schema.kind(mapper), resource, field
