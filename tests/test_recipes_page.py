@@ -70,6 +70,21 @@ def test_a_lock_and_its_flag(m):
     assert [sets(m, id, m.Note, 1, is_locked=False) for id in (EDITOR, OWNER)] == [False, True]
 
 
+def test_an_editor_assigns_a_note_but_not_in_an_archive(m):
+    assert [sets(m, id, m.Note, 1, assignee_id=9) for id in (FRIEND, EDITOR)] == [False, True]
+    assert sets(m, OWNER, m.Folder, 1, is_archived=True)
+    assert not sets(m, OWNER, m.Note, 1, assignee_id=FRIEND)
+    assert sets(m, OWNER, m.Folder, 1, owner_id=FRIEND)
+
+
+def test_an_assignee_edits_one_note_of_a_private_folder(m):
+    assert not sets(m, FRIEND, m.Note, 2, title="Done")
+    assert sets(m, OWNER, m.Note, 2, assignee_id=FRIEND)
+    assert sets(m, FRIEND, m.Note, 2, title="Done")
+    with m.app.app_context(), m.acl.acting_as(FRIEND):
+        assert m.db.session.get(m.Note, 2).folder is None
+
+
 def test_a_secret_link(m):
     def found():
         return [len(as_guest(m.app).get(f"/notes?key={key}").json) for key in ("k", "K", "")]
