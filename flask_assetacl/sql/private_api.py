@@ -5,7 +5,7 @@ from __future__ import annotations
 import weakref
 from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import cache
-from typing import Any, cast
+from typing import Any
 
 import sqlalchemy as sa
 from sqlalchemy import orm
@@ -117,16 +117,24 @@ def compiled_by(statement: Any, make_compiler: Callable[..., Any], key: Any) -> 
 
 def screen_statements(connection: sa.Connection, screen: Callable[..., Any]) -> None:
     """Let `screen` replace each statement, after every listener of the app's has had its turn."""
-    reference, listeners = (
-        weakref.ref(connection),
-        cast(Any, type(connection))._invoke_before_exec_event,
-    )
+    reference: Callable[[], Any] = weakref.ref(connection)
+    cls: Any = type(connection)
+    run, run_listeners = cls._execute_clauseelement, cls._invoke_before_exec_event
 
-    def invoke(statement: Any, rows: Any, options: Any) -> Any:
-        statement, rows, *rest = listeners(reference(), statement, rows, options)
+    def with_no_listeners(statement: Any, rows: Any, options: Any) -> Any:
+        # Switching the events on would slow each statement by a twentieth.
+        own = reference()
+        if not (own._has_events or own.engine._has_events):
+            statement = screen(own, statement, rows, options)
+        return run(own, statement, rows, options)
+
+    def after_listeners(statement: Any, rows: Any, options: Any) -> Any:
+        statement, rows, *rest = run_listeners(reference(), statement, rows, options)
         return screen(reference(), statement, rows, options), rows, *rest
 
-    vars(connection).update(_has_events=True, _invoke_before_exec_event=invoke)
+    vars(connection).update(
+        _execute_clauseelement=with_no_listeners, _invoke_before_exec_event=after_listeners
+    )
 
 
 def is_unnamed(parameter: Any) -> bool:
@@ -269,8 +277,10 @@ def _try_hooks() -> None:
         found = [connection.scalar(statement)]
         screen_statements(connection, lambda *_: hooked)
         found.append(connection.scalar(statement))
+        sa.event.listen(connection, "before_execute", lambda *_: None)
+        found.append(connection.scalar(statement))
     engine.dispose()
-    if found != [1, None]:
+    if found != [1, None, None]:
         raise LookupError("a statement's own compiler is not used")
 
 

@@ -122,6 +122,7 @@ def test_core_knows_no_name_of_sqlalchemys():
         (sa.orm.Session, private_api.CONNECTION_FOR_BIND),
         (sa.orm.Session, private_api.MERGE),
         (sa.orm.UOWTransaction, "_generate_actions"),
+        (sa.Connection, "_execute_clauseelement"),
         (sa.Connection, "_invoke_before_exec_event"),
         (sa.sql.compiler.SQLCompiler, "_compose_select_body"),
     ],

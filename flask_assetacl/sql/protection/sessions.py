@@ -281,7 +281,7 @@ def _get_bind(inner: Any, session: Session, mapper: Any = None, *args: Any, **ke
 def _meet_the_user(session: Session, cls: type) -> None:
     """A login loader may commit, which it cannot do in the middle of a statement or a flush."""
     guard = vars(session).get(_GUARD) or guard_of(session)
-    if guard and guard.app.is_protected and guard.app.is_declared(cls):
+    if guard and guard.app.is_declared(cls) and guard.app.is_protected:
         is_first = has_request_context() and _KNOWS_USER not in vars(request := get_request())
         if is_first and own_reads.get() is None and next(actors.open_blocks(), None) is None:
             vars(request)[_KNOWS_USER] = True
