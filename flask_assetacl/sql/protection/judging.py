@@ -24,7 +24,7 @@ from ..rows.unflushed import is_default
 from .actors import Key
 from .changes import Change, Changes
 from .links import Tie, changed_ties
-from .moves import Locks, private_rows_in
+from .moves import Locks, closed_rows_in
 from .schema import Link, names_of
 from .snapshots import Frozen, Snapshot, read, spelling, values_of
 
@@ -151,7 +151,7 @@ class Verdict:
         if now.anchor is None and resource.container and resource.parent_of(change.after):
             raise AccessDenied(f"Denied: {now.problem}")
         if resource.container:
-            self._check_private_contents(change.place, now, change.kind.title)
+            self._check_closed_contents(change.place, now, change.kind.title)
         was = change.place.path(model) if now.anchor else [p.name for p in change.place.chain]
         kept = {change.name, *now.path(model)}
         self._moves.append((change, [name for name in was if name not in kept]))
@@ -249,17 +249,26 @@ class Verdict:
                 if locks.is_closed(place := rows.get(name) or self.rights.locate(ExactName(name))):
                     self.require(ADMIN, place, f"take a {change.kind.title} out of what closes it")
 
-    def _check_private_contents(self, was: Location, now: Location, title: str) -> None:
-        """`core.admin` reaches into private rows, so nobody gets it by moving what holds them."""
+    def _check_closed_contents(self, was: Location, now: Location, title: str) -> None:
+        """Nobody gets into a private row or a draft by moving what holds it."""
         old, new = was.gathered(self.who), now.gathered(self.outcome.who)
         if self.who.is_super_user or (old and ADMIN in old.allows):
             return
         # The creator of a row may yet name themselves its owner.
         is_own = any(self._is_creator_of(each.name) for each in now.chain[1:])
-        if is_own or (new and ADMIN in new.allows):
-            private = private_rows_in(self.changes, now, self.who)
-            if not all(map(self._is_creator_of, private)):
-                self.require(ADMIN, was, f"take over a {title} that holds a private row")
+        gained = new.allows - (old.allows if old else frozenset()) if new else frozenset()
+        for row in closed_rows_in(self.changes, now, self.who) if is_own or gained else ():
+            before = self.rights.locate(row)
+            if self._is_creator_of(before.name):
+                continue
+            private = before.resource and before.resource.private
+            if private and private.applies(before, self.who):
+                opens = is_own or ADMIN in gained
+            else:
+                is_shown = is_own or self.outcome.locate(row).is_viewable(self.outcome.who)
+                opens = is_shown and not before.is_viewable(self.who)
+            if opens:
+                self.require(ADMIN, was, f"take over a {title} that holds a closed row")
 
     def check_tie(self, tie: Tie) -> None:
         link, (names_me, names_another) = tie.link, tie.names(self.who.user_id)

@@ -1,4 +1,4 @@
-"""What a move would open: the closed places that it leaves, and the private rows it carries."""
+"""What a move would open: the closed places that it leaves, and the closed rows it carries."""
 
 from __future__ import annotations
 
@@ -46,10 +46,10 @@ class Locks:
         return any(clause.applies(place, self._who) for clause in clauses)
 
 
-def private_rows_in(changes: Changes, place: Location, who: Principal) -> Iterator[str]:
-    """Name the private rows below a container, reading down a level at a time."""
+def closed_rows_in(changes: Changes, place: Location, who: Principal) -> Iterator[object]:
+    """Yield the rows below a container that are private, drafts, or hidden from all but some."""
     schema = changes.schema
-    if place.resource is None or not any(each.private for each in schema.declared.values()):
+    if place.resource is None or not any(map(_may_close, schema.declared.values())):
         return
     level: list[tuple[Resource, list[Any]]] = [(place.resource, [place.row])]
     seen = {place.name}
@@ -60,16 +60,26 @@ def private_rows_in(changes: Changes, place: Location, who: Principal) -> Iterat
             inside = {resource.name_of(r) or "": r for r in found if resource.parent_of(r) in seen}
             fresh = {name: row for name, row in inside.items() if name not in seen}
             seen.update(fresh)
-            if private := resource.private:
-                yield from (n for n, row in fresh.items() if private.when.holds(row, who.answers))
+            yield from (row for row in fresh.values() if _is_closed(resource, row, who))
             if fresh and resource.container:
                 level.append((resource, [*fresh.values()]))
 
 
+def _may_close(resource: Resource) -> bool:
+    return bool(resource.private or resource.draft or any(c.unless for c in resource.forbids))
+
+
+def _is_closed(resource: Resource, row: object, who: Principal) -> bool:
+    if resource.draft and not resource.draft.is_published(row):
+        return True
+    clauses = (resource.private, *(each for each in resource.forbids if each.unless))
+    return any(clause.when.holds(row, who.answers) for clause in clauses if clause)
+
+
 def _held_by(schema: Schema, above: Resource) -> Iterator[tuple[Kind, Resource, str]]:
-    """Yield the classes in a container that may be private or hold more, with their column."""
+    """Yield the classes in a container that may be closed or hold more, with their column."""
     for mapper, resource in schema.declared.items():
         for field, start, end in resource.parent_parts:
             is_inside = (start, end) == (above.prefix, "")
-            if field and is_inside and (resource.container or resource.private):
+            if field and is_inside and (resource.container or _may_close(resource)):
                 yield schema.kind(mapper), resource, field

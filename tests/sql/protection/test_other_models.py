@@ -13,6 +13,7 @@ from flask_assetacl import (
     AccessDenied,
     Allow,
     AssetACL,
+    Forbid,
     Members,
     Policy,
     UsageError,
@@ -158,16 +159,28 @@ def test_folders_with_uuids_and_a_load_function_form_no_circle(m):
 
 
 @pytest.mark.parametrize("is_private", [False, True])
-def test_nobody_gets_into_a_private_row_by_moving_what_holds_it(m, is_private):
+@pytest.mark.parametrize(
+    "closing",
+    [
+        {"private": "is_private"},
+        {"published": "is_open"},
+        {"rules": [Forbid(when="is_private", unless="audit")]},
+    ],
+)
+def test_nobody_gets_into_a_closed_row_by_moving_what_holds_it(m, closing, is_private):
     folder = m.model("Folder", parent_id=number(), owner_id=number(), editor_id=number())
-    doc = m.model("Doc", folder_id=number(), is_private=sa.Column(sa.Boolean))
+    doc = m.model(
+        "Doc", folder_id=number(), is_private=sa.Column(sa.Boolean), is_open=sa.Column(sa.Boolean)
+    )
     rules = [*OWNED["rules"], Allow(["view", "core.delete"], user="editor_id")]
     options = {"parent": ["folder.{parent_id}", "top"], "container": True, "rules": rules}
     m.resource(folder, name="folder.{id}", **OWNED | options)
-    m.resource(doc, name="doc.{id}", parent="folder.{folder_id}", private="is_private")
+    m.resource(doc, name="doc.{id}", parent="folder.{folder_id}", **closing)
     folders = folder(id=1, owner_id=1, editor_id=2), folder(id=2, parent_id=1)
     others = folder(id=3, owner_id=2), folder(id=4, owner_id=3)
-    m.start(*folders, *others, doc(id=1, folder_id=2, is_private=is_private))
+    m.start(
+        *folders, *others, doc(id=1, folder_id=2, is_private=is_private, is_open=not is_private)
+    )
 
     def move(parent):
         return lambda: setattr(m.held(folder, 1), "parent_id", parent)
