@@ -79,9 +79,9 @@ class AssetACL:
         state = AppState(source, declarations, self._loaders, prepare_for_event, _has_allowed_row)
         state.require_session_to_protect(app)
         if session is not None:
-            from .sql.protection.sessions import Sessions
+            from .sql.protection.sessions import AppSessions
 
-            state.sessions = Sessions(app, state)
+            state.sessions = AppSessions(app, state)
         app.extensions[EXTENSION] = state
         self._apps.add(app)
         app.url_value_preprocessors[None].insert(0, first_check_for(app, state))

@@ -68,8 +68,8 @@ def acting_as(app: Flask, user: object) -> Iterator[None]:
     with app.app_context(), app.test_request_context():
         cache, identity = request_cache(), _identity_of(app, person)
         cache.test_loader = lambda: identity
-        who = SYSTEM if user is SYSTEM else identity
-        with nullcontext() if sessions is None else sessions.acting_as(who):
+        actor = SYSTEM if user is SYSTEM else identity
+        with nullcontext() if sessions is None else sessions.acting_as(actor):
             yield
 
 

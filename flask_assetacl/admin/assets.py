@@ -33,9 +33,9 @@ def assets() -> ResponseReturnValue:
 
 def matching(viewer: Viewer, text: str) -> Iterator[Branch]:
     """Yield the assets that this person administers, in tree order; and then, objects."""
-    who, wanted, listed = viewer.checker.who, text.casefold(), set()
+    person, wanted, listed = viewer.checker.person, text.casefold(), set()
     for name, depth, searched in _outline(viewer.index):
-        if wanted in searched and rank.holds(who, ADMIN, name):
+        if wanted in searched and rank.holds(person, ADMIN, name):
             listed.add(name)
             yield Branch(name, 0 if text else depth)
     for name in _objects_matching(viewer, text):
@@ -93,23 +93,25 @@ def asset() -> ResponseReturnValue:
         return done(t("Saved the view level."), ".asset", asset=name)
 
     holders = viewer.holders_on(place)
-    rules = (rule for who in holders.values() for rule in explanation.rules_along(who, (name,)))
+    rules = (
+        rule for person in holders.values() for rule in explanation.rules_along(person, (name,))
+    )
     actions = actions_for(viewer, place, (rule.action for rule in rules))
     rows: list[tuple[str | Team, int]] = [*viewer.groups, *((subject, 0) for subject in holders)]
     page = page_of(rows)
     results = {}
     for subject, _ in page.rows:
-        who = holders.get(subject) or Principal.of_group(viewer.index, str(subject))
+        person = holders.get(subject) or Principal.of_group(viewer.index, str(subject))
         results[subject] = {
-            "": view_result(viewer, who, place),
-            **{a: result_for(viewer, who, without_owner(place), a, subject) for a in actions},
+            "": view_result(viewer, person, place),
+            **{a: result_for(viewer, person, without_owner(place), a, subject) for a in actions},
         }
     return form_page(
         "admin/asset",
         submit,
         viewer=viewer,
         name=name,
-        path=explanation.path_of(viewer.checker.who, place),
+        path=explanation.path_of(viewer.checker.person, place),
         level=level,
         actions=actions,
         page=page,

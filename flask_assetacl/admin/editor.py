@@ -54,7 +54,7 @@ def rules() -> ResponseReturnValue:
         # As the second of two clicks finds it.
         return done(t("That team has no rule here any more."), ".asset", asset=place.name)
     editor, place = _Editor(viewer, place, subject), without_owner(place)
-    results = {a: result_for(viewer, editor.who, place, a, subject) for a in editor.actions}
+    results = {a: result_for(viewer, editor.person, place, a, subject) for a in editor.actions}
     context = {"viewer": viewer, "editor": editor, "results": results, "seen": editor.seen}
     return form_page("admin/rules", editor.submit, **context)
 
@@ -69,20 +69,20 @@ class _Editor:
         self.query = {"asset": self.name}
         self.key: Subject | None = None
         if isinstance(subject, Team):
-            self.key, self.who = subject, viewer.team_or_404(subject.name, self.place)
-            self.query["team"], record = subject.name, self.who.teams[subject.name]
+            self.key, self.person = subject, viewer.team_or_404(subject.name, self.place)
+            self.query["team"], record = subject.name, self.person.teams[subject.name]
             del self.settings["deny"]
         else:
             if subject.startswith(USER_PREFIX):
                 self.key = subject.removeprefix(USER_PREFIX)
-                self.who = viewer.user_or_404(self.key)
+                self.person = viewer.user_or_404(self.key)
             else:
-                self.who = Principal.of_group(viewer.index, viewer.group_or_404(subject))
-            self.query["subject"], record = subject, self.who.user
+                self.person = Principal.of_group(viewer.index, viewer.group_or_404(subject))
+            self.query["subject"], record = subject, self.person.user
         self._current = self._stored(record)
         self.actions = actions_for(viewer, self.place, self._current)
-        self.path = explanation.path_of(self.who, self.place)
-        self.seen = self._fingerprint(self.who.index.model, record)
+        self.path = explanation.path_of(self.person, self.place)
+        self.seen = self._fingerprint(self.person.index.model, record)
 
     def current(self, action: str) -> Setting:
         return self._current.get(action, Setting())
@@ -91,7 +91,7 @@ class _Editor:
         """Return the rule of the opposite effect that counts again once this one has ended."""
         if setting.until is None:
             return None
-        earlier = self.who.user.rules_of(Entry("asset", self.name, action))
+        earlier = self.person.user.rules_of(Entry("asset", self.name, action))
         _, *covered = Effect(setting.effect == "allow", setting.until).over(earlier)
         return next((Setting(effect_of(allowed), until) for allowed, until in covered), None)
 
@@ -125,7 +125,7 @@ class _Editor:
             viewer=self.viewer,
             editor=self,
             changes=changes,
-            impacts=impacts_of(self.viewer, result, self.place, self.subject, self.who, actions),
+            impacts=impacts_of(self.viewer, result, self.place, self.subject, self.person, actions),
             may_hold_rows=bool(classes_inside(self.viewer, self.place)),
             asking=Unconfirmed(one_way(self.viewer, result)),
         )

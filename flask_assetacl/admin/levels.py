@@ -128,10 +128,10 @@ def _removals(viewer: Viewer) -> dict[int, Change]:
 
 def _is_own_slip(viewer: Viewer, removal: Change, since: list[Change]) -> bool:
     """Say whether they have just removed it themselves, and who holds what is as it was then."""
-    who = viewer.checker.who
+    person = viewer.checker.person
     return (
-        (removal.actor, who.scope) == (who.user_id, None)
-        and not who.is_super_user
+        (removal.actor, person.scope) == (person.user_id, None)
+        and not person.is_super_user
         and dates.now() - removal.at < _TIME_TO_UNDO
         and len(since) < _MOST_LINES // 2
         and all(line.kind in ON_ASSETS for line in since)

@@ -171,7 +171,7 @@ class _Censor:
 
     def _path_of(self, name: str) -> tuple[str, ...]:
         place = self.viewer.place_of(name)
-        return () if place is None else explanation.path_of(self.viewer.checker.who, place)
+        return () if place is None else explanation.path_of(self.viewer.checker.person, place)
 
 
 def _groups_in(change: Change) -> list[str | None]:

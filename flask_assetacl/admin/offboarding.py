@@ -22,12 +22,14 @@ from .viewer import Viewer
 _MOST_NAMED = 10
 
 
-def remove_all_access(viewer: Viewer, who: Principal, name: str) -> str:
-    id = str(who.user_id)
-    bans = {group for group in who.user.groups if _only_restricts(viewer.model, group)}
+def remove_all_access(viewer: Viewer, person: Principal, name: str) -> str:
+    id = str(person.user_id)
+    bans = {group for group in person.user.groups if _only_restricts(viewer.model, group)}
     change = partial(_remove_each, id=id, keep=bans)
     has_denies = any(
-        not effect.allowed for asset in who.user.rules for _, effect in who.user.rules_on(asset)
+        not effect.allowed
+        for asset in person.user.rules
+        for _, effect in person.user.rules_on(asset)
     )
     # Who manages users may forget one, wherever their shares are. That would lift a ban too.
     if not bans and not has_denies:
@@ -35,7 +37,7 @@ def remove_all_access(viewer: Viewer, who: Principal, name: str) -> str:
             rehearse(forget := partial(Edit.forget_user, user_id=id))
             change = forget
     result = rehearse(change)
-    staying = tuple(dict.fromkeys(_staying(viewer, viewer.after(result, who))))
+    staying = tuple(dict.fromkeys(_staying(viewer, viewer.after(result, person))))
     cautions = [
         Caution(
             t("Remove all access of %(name)s?", name=name),
@@ -81,28 +83,28 @@ def _only_restricts(model: Model, group: str) -> bool:
     return {allowed for (holder, _), allowed in rules if holder in own} == {False}
 
 
-def _staying(viewer: Viewer, who: Principal) -> Iterator[str]:
-    for group in sorted(filter(viewer.sees_group, who.assigned)):
-        if group in who.user.groups:
+def _staying(viewer: Viewer, person: Principal) -> Iterator[str]:
+    for group in sorted(filter(viewer.sees_group, person.assigned)):
+        if group in person.user.groups:
             yield t("The group %(name)s, which only restricts them.", name=group)
-        elif group in who.more:
+        elif group in person.more:
             yield t("The group %(name)s, which the app itself gives.", name=group)
         else:
             yield t("What %(name)s gives: everyone with no group falls back to it.", name=group)
-    for team in who.teams:
+    for team in person.teams:
         title = viewer.team_title(team)
         if not viewer.knows_team(team):
             yield t("A team that you do not manage.")
-        elif team in who.user.teams:
+        elif team in person.user.teams:
             yield t("The team %(name)s, which you do not manage.", name=title)
         else:
             yield t("The team %(name)s, which the app itself gives.", name=title)
-    for level in sorted(who.user.levels):
+    for level in sorted(person.user.levels):
         yield t("The view level %(name)s, which you cannot change.", name=viewer.level_title(level))
-    for asset in sorted(who.user.rules):
-        if any(effect.allowed for _, effect in who.user.rules_on(asset)):
+    for asset in sorted(person.user.rules):
+        if any(effect.allowed for _, effect in person.user.rules_on(asset)):
             yield t("Shares on things that you do not administer.")
-    names, unsearched = rows_naming(viewer, who)
+    names, unsearched = rows_naming(viewer, person)
     named = in_order(viewer, names)
     for name in named[:_MOST_NAMED]:
         if viewer.administers(name):

@@ -39,10 +39,10 @@ def impacts_of(
     result: Result,
     place: Location,
     subject: str | Team,
-    who: Principal,
+    person: Principal,
     actions: list[str],
 ) -> list[Impact]:
-    """`who` stands for `subject` as they are now. Only the rows that name them are counted."""
+    """`person` stands for `subject` as they are now. Only the rows that name them are counted."""
     below = [] if place.has_own_rules else trees.top_down(place.name, result.index.children)[1:]
     is_group = isinstance(subject, str) and not subject.startswith(USER_PREFIX)
     # To a group, assets that inherit the same rules are alike: one stands for the rest.
@@ -54,10 +54,10 @@ def impacts_of(
         ruled_by[name] = name if has_rules else ruled_by[assets[1].parent or name]
         alike.setdefault(ruled_by[name], []).append(name)
 
-    rows = [] if is_group else rows_inside(viewer, who, place)[0]
+    rows = [] if is_group else rows_inside(viewer, person, place)[0]
     rows = [row for row in rows if not viewer.model.in_tree(row.name)]
     impacts = []
-    for label, before, after in _affected(viewer, result, subject, who):
+    for label, before, after in _affected(viewer, result, subject, person):
         places: Counter[tuple[Held | None, Held | None]] = Counter()
         for names in alike.values():
             places[before.held(names[0]), after.held(names[0])] += len(names)
@@ -86,12 +86,12 @@ def _step(
 
 
 def _affected(
-    viewer: Viewer, result: Result, subject: str | Team, who: Principal
+    viewer: Viewer, result: Result, subject: str | Team, person: Principal
 ) -> Iterator[tuple[str | Team | None, Principal, Principal]]:
     old, new = result.before, result.index
     if isinstance(subject, Team) or subject.startswith(USER_PREFIX):
-        before = viewer.checker.principal(old, who.user_id, who.records, who.more)
-        yield subject, before, viewer.after(result, who)
+        before = viewer.checker.principal(old, person.user_id, person.records, person.more)
+        yield subject, before, viewer.after(result, person)
         return
     if subject in new.model.lineage(new.guest_group):
         yield None, Principal(old, None), Principal(new, None)

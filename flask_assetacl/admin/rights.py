@@ -19,15 +19,17 @@ def administers_an_asset(identity: Identity) -> bool:
 
 
 def manages_users(identity: Identity) -> bool:
-    return rank.manages_users(checker_of(identity).who)
+    return rank.manages_users(checker_of(identity).person)
 
 
 def administers_groups(identity: Identity) -> bool:
-    return rank.holds(checker_of(identity).who, ADMIN, checker_of(identity).index.model.users_asset)
+    return rank.holds(
+        checker_of(identity).person, ADMIN, checker_of(identity).index.model.users_asset
+    )
 
 
 def administers_all_sites(identity: Identity) -> bool:
-    return _has_sites(identity) and rank.holds(checker_of(identity).who, ADMIN, SITES)
+    return _has_sites(identity) and rank.holds(checker_of(identity).person, ADMIN, SITES)
 
 
 def administers_a_site(identity: Identity) -> bool:

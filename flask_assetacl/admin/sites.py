@@ -63,10 +63,10 @@ def _lines(viewer: Viewer, asset: str, roles: list[Rule]) -> Iterator[_RoleLine]
         role, is_here = checks.role_in(rule), rule.asset == asset and viewer.is_stored(rule)
         if rule.team is not None:
             yield _RoleLine(rule, "team", viewer.team_title(rule.team), role, role, None)
-        elif (who := users.get(rule.subject)) is not None:
-            seen = _given(of_groups, who.user, "", asset) if is_here else None
+        elif (person := users.get(rule.subject)) is not None:
+            seen = _given(of_groups, person.user, "", asset) if is_here else None
             name = viewer.name_of(rule.subject)
-            yield _RoleLine(rule, "user", name, role, _held(viewer, asset, who), seen)
+            yield _RoleLine(rule, "user", name, role, _held(viewer, asset, person), seen)
         elif viewer.sees_group(rule.subject):
             can_change = is_here and sets_groups and rule.subject not in guests
             seen = _given(of_groups, None, rule.subject, asset) if can_change else None
@@ -87,14 +87,14 @@ def _bans(viewer: Viewer, asset: str, rules: list[Rule], roles: list[Rule]) -> l
     return sorted(bans, key=lambda rule: (path.index(rule.asset), rule.subject, rule.action))
 
 
-def _end(who: Principal, asset: str, action: str) -> datetime | None:
-    return who.user.until.get(Entry("asset", asset, action))
+def _end(person: Principal, asset: str, action: str) -> datetime | None:
+    return person.user.until.get(Entry("asset", asset, action))
 
 
-def _held(viewer: Viewer, asset: str, who: Principal) -> str | None:
+def _held(viewer: Viewer, asset: str, person: Principal) -> str | None:
     """Return the highest role that is left to someone, whatever they were given."""
     place = viewer.checker.locate(ExactName(asset))
-    return next((r for r in reversed(ROLES) if place.outcome(who, action_of(r))[0] > 0), None)
+    return next((r for r in reversed(ROLES) if place.outcome(person, action_of(r))[0] > 0), None)
 
 
 def _given(rules: GroupRules, record: User | None, subject: str, asset: str) -> str:
@@ -117,10 +117,10 @@ def _submit(viewer: Viewer, site_id: str | AllSites, asset: str) -> str:
     if "group" in form:
         viewer.group_or_404(form["group"])
     else:
-        who = viewer.user_or_404(form["id"]) if "id" in form else viewer.find_user(form["user"])
-        id, rules = str(who.user_id), who.user.rules.get(asset, {})
+        person = viewer.user_or_404(form["id"]) if "id" in form else viewer.find_user(form["user"])
+        id, rules = str(person.user_id), person.user.rules.get(asset, {})
         given = (action for action in map(action_of, ROLES[::-1]) if rules.get(action))
-        current = _end(who, asset, next(given, ""))
+        current = _end(person, asset, next(given, ""))
         typed = form.get("until")
         until = typed_end(typed if "id" in form else typed or None, current)
         if role is None and until != current and until is not None:

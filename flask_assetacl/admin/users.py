@@ -36,7 +36,7 @@ from .viewer import Viewer
 class _FoundUser(NamedTuple):
     offset: int
     name: str
-    who: Principal
+    person: Principal
 
 
 def users() -> ResponseReturnValue:
@@ -49,8 +49,8 @@ def users() -> ResponseReturnValue:
 def _found(viewer: Viewer, text: str) -> Iterator[_FoundUser]:
     """Read on past the hidden users, so that a page comes out full."""
     if viewer.directory.search_users is None:
-        for id, who in viewer.users(viewer.directory.ids_for(text)).items():
-            yield _FoundUser(0, id, who)
+        for id, person in viewer.users(viewer.directory.ids_for(text)).items():
+            yield _FoundUser(0, id, person)
         return
     size = PAGE_SIZE + 1
     for first in count(start(), size):
@@ -65,10 +65,10 @@ def _found(viewer: Viewer, text: str) -> Iterator[_FoundUser]:
 
 def user() -> ResponseReturnValue:
     viewer, id = Viewer(), request.args.get("id", "")
-    who = viewer.user_or_404(id)
+    person = viewer.user_or_404(id)
     name = viewer.directory.name_of(id) or id
-    assigned, ends = who.user.groups, _ends(who.user)
-    report = Report(viewer, who, viewer.checker.who)
+    assigned, ends = person.user.groups, _ends(person.user)
+    report = Report(viewer, person, viewer.checker.person)
 
     def change(tx: Edit) -> None:
         form, chosen = request.form, set(request.form.getlist("groups"))
@@ -89,7 +89,7 @@ def user() -> ResponseReturnValue:
 
     def submit() -> ResponseReturnValue:
         if "remove" in request.form:
-            return done(remove_all_access(viewer, who, name), ".user", id=id)
+            return done(remove_all_access(viewer, person, name), ".user", id=id)
         save(viewer, change, seen=lambda tx: _fingerprint(tx._draft.user(id).at(dates.now())))
         return done(t("Saved the groups of %(name)s.", name=name), ".user", id=id)
 
@@ -101,27 +101,27 @@ def user() -> ResponseReturnValue:
         name=name,
         assigned=assigned,
         outside=[
-            group for group in who.more if isinstance(group, str) and viewer.sees_group(group)
+            group for group in person.more if isinstance(group, str) and viewer.sees_group(group)
         ],
         editable=viewer.identity.can_manage_user(id),
-        seen=_fingerprint(who.user),
+        seen=_fingerprint(person.user),
         ends=ends,
-        fallback=_fallback(viewer, who),
+        fallback=_fallback(viewer, person),
         report=report,
         page=page_of(report.places()),
     )
 
 
-def _fallback(viewer: Viewer, who: Principal) -> str | None:
+def _fallback(viewer: Viewer, person: Principal) -> str | None:
     """Having no group is not having no access, so neither is the end of one's last group."""
-    group, ends = viewer.index.default_group, list(_ends(who.user).values())
-    if None in ends or any(isinstance(each, str) for each in who.more):
+    group, ends = viewer.index.default_group, list(_ends(person.user).values())
+    if None in ends or any(isinstance(each, str) for each in person.more):
         return None
     if not ends:
         return t("They have no group, so they fall back to %(group)s.", group=group)
     day = last_day_of(max(filter(None, ends)))
     said = t("After %(day)s they fall back to %(group)s.", day=day, group=group)
-    if group in who.user.groups:
+    if group in person.user.groups:
         said += " " + t("So a last day on that group ends nothing.")
     return said
 

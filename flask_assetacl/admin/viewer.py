@@ -41,7 +41,7 @@ class Viewer(Titles):
 
     def may_name(self, place: Location) -> bool:
         """A row's title is the app's data, which may be another tenant's."""
-        if place.name in self.checker.who.teams:
+        if place.name in self.checker.person.teams:
             return True
         is_team = place.resource is not None and place.resource.team
         rights = (ADMIN, MANAGE) if is_team else (ADMIN,)
@@ -80,7 +80,7 @@ class Viewer(Titles):
         """Look up the users that rules name, by subject."""
         named = (rule.subject for rule in rules if rule.team is None)
         ids = {each.removeprefix(USER_PREFIX) for each in named if each.startswith(USER_PREFIX)}
-        return {USER_PREFIX + id: who for id, who in sorted(self.users(ids).items())}
+        return {USER_PREFIX + id: person for id, person in sorted(self.users(ids).items())}
 
     def team_or_404(self, name: str, place: Location) -> Principal:
         """Stand for someone who is in this team alone. It must have a rule on the asset."""
@@ -108,21 +108,21 @@ class Viewer(Titles):
     def users(self, ids: Iterable[Subject]) -> dict[str, Principal]:
         """Look users up together, leaving out teams and the hidden ones."""
         found = self.checker.principals(id for id in ids if isinstance(id, str))
-        return {id: who for id, who in found.items() if self.sees(who)}
+        return {id: person for id, person in found.items() if self.sees(person)}
 
     def user_or_404(self, id: str) -> Principal:
         """A user whom the app has deleted stays reachable while something stored names them."""
-        who = self.users([id]).get(id) if id else None
-        if who is None or (who.stored == NOBODY and not self.directory.knows(id)):
+        person = self.users([id]).get(id) if id else None
+        if person is None or (person.stored == NOBODY and not self.directory.knows(id)):
             abort(404)
-        return who
+        return person
 
     def find_user(self, text: str, *, or_deleted: bool = False) -> Principal:
         """Find the one user that someone typed. A hidden one is like one who does not exist."""
         found = list(self.users(self.directory.ids_for(text.strip())).values())
         if or_deleted and not found and text.startswith(USER_PREFIX) and names.is_storable(text):
             named = self.users([text.removeprefix(USER_PREFIX)]).values()
-            found = [who for who in named if who.stored != NOBODY]
+            found = [person for person in named if person.stored != NOBODY]
         if len(found) > 1:
             raise Mistake(
                 t('Several users are called %(name)s. Write "user:" and an id.', name=brief(text))

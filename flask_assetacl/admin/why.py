@@ -42,54 +42,54 @@ def why() -> ResponseReturnValue:
 
 
 def _answer(viewer: Viewer, action: str) -> dict[str, Any]:
-    who, person = _asked_about(viewer)
+    person, title = _asked_about(viewer)
     text = request.args.get("asset", "")
     found = _assets_called(viewer, text)
     if not text.strip() or len(found.rows) != 1 or start():
         return {"choices": found}
     place = viewer.administered(found.rows[0].name)
-    path = explanation.path_of(who, place)
+    path = explanation.path_of(person, place)
     judged = place if request.args.get("user", "").strip() else without_owner(place)
     own = (
         rule.action
-        for rule in explanation.rules_along(who, path, place)
+        for rule in explanation.rules_along(person, path, place)
         if rule.asset == place.name
     )
     actions = [names.action_name(action)] if action else actions_for(viewer, place, own)
     return {
-        "person": person,
-        "groups": sorted(filter(viewer.sees_group, who.groups())),
+        "person": title,
+        "groups": sorted(filter(viewer.sees_group, person.groups())),
         "name": place.name,
         "path": path,
-        "results": {each: result_for(viewer, who, judged, each) for each in actions},
-        "own_action": _held_as_owner(who, judged, action),
-        "rules": _rules_about(who, place, action) if action else {},
-        "private": [row.name for row in place.private_rows(who)],
-        "view": view_result(viewer, who, place),
-        "gates": gates_on_the_way(who, place),
+        "results": {each: result_for(viewer, person, judged, each) for each in actions},
+        "own_action": _held_as_owner(person, judged, action),
+        "rules": _rules_about(person, place, action) if action else {},
+        "private": [row.name for row in place.private_rows(person)],
+        "view": view_result(viewer, person, place),
+        "gates": gates_on_the_way(person, place),
     }
 
 
-def _rules_about(who: Principal, place: Location, action: str) -> dict[Rule, bool]:
+def _rules_about(person: Principal, place: Location, action: str) -> dict[Rule, bool]:
     """Tell of each whether it counts here. One that a private row stops does not."""
-    path = explanation.path_of(who, place)
-    rules = dict.fromkeys(explanation.rules_about(who, path, action, place), True)
-    for row in place.private_rows(who):
-        above = explanation.rules_about(who, path[: path.index(row.name)], action, row.parent)
+    path = explanation.path_of(person, place)
+    rules = dict.fromkeys(explanation.rules_about(person, path, action, place), True)
+    for row in place.private_rows(person):
+        above = explanation.rules_about(person, path[: path.index(row.name)], action, row.parent)
         rules = dict.fromkeys(above, False) | rules
     return rules
 
 
 def _asked_about(viewer: Viewer) -> tuple[Principal, str]:
     if (user := request.args.get("user", "")).strip():
-        who = viewer.find_user(user, or_deleted=True)
-        return who, viewer.name_of(f"{USER_PREFIX}{who.user_id}")
+        person = viewer.find_user(user, or_deleted=True)
+        return person, viewer.name_of(f"{USER_PREFIX}{person.user_id}")
     if team := request.args.get("team", ""):
-        who = viewer.team_or_404(team, viewer.administered(request.args.get("asset", "")))
-        return who, t("A member of %(group)s", group=viewer.team_title(team))
+        person = viewer.team_or_404(team, viewer.administered(request.args.get("asset", "")))
+        return person, t("A member of %(group)s", group=viewer.team_title(team))
     if group := request.args.get("group", ""):
-        who = Principal.of_group(viewer.index, viewer.group_or_404(group))
-        return who, t("A member of %(group)s", group=group)
+        person = Principal.of_group(viewer.index, viewer.group_or_404(group))
+        return person, t("A member of %(group)s", group=group)
     return Principal(viewer.index, None), t("A guest")
 
 
@@ -108,8 +108,8 @@ def _assets_called(viewer: Viewer, text: str) -> Page[Branch]:
     return page_of(found)
 
 
-def _held_as_owner(who: Principal, place: Location, action: str) -> str | None:
+def _held_as_owner(person: Principal, place: Location, action: str) -> str | None:
     if not action or place.resource is None or place.resource.owner is None:
         return None
-    outcome, decided_on = place.outcome(who, action, or_own=True)
+    outcome, decided_on = place.outcome(person, action, or_own=True)
     return action + OWN if outcome > 0 and decided_on != action else None

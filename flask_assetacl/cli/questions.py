@@ -77,7 +77,7 @@ def explain(user: str, action: str, asset: str, or_own: bool, as_json: bool) -> 
     else:
         _echo_chain(identity, asset, decision, [action, action + OWN] if or_own else [action])
         if decision.path and not identity.can_view(asset):
-            refusal = view_refusal(checker_of(identity).who, checker_of(identity).locate(asset))
+            refusal = view_refusal(checker_of(identity).person, checker_of(identity).locate(asset))
             click.echo(f"Not viewable: {refusal.reason.removeprefix('Denied: ')}")
         click.echo(decision.reason)
     sys.exit(0 if decision else 1)
@@ -87,9 +87,9 @@ def _echo_chain(identity: Identity, asset: str, decision: Decision, actions: lis
     click.echo(f"Groups: {', '.join(sorted(identity.groups))}")
     if identity.teams:
         click.echo(f"Teams: {', '.join(sorted(identity.teams))}")
-    who, place = checker_of(identity).who, checker_of(identity).locate(asset)
+    person, place = checker_of(identity).person, checker_of(identity).locate(asset)
     rules = list(
-        dict.fromkeys(r for a in actions for r in rules_about(who, decision.path, a, place))
+        dict.fromkeys(r for a in actions for r in rules_about(person, decision.path, a, place))
     )
     for depth, name in enumerate(decision.path):
         click.echo("  " * depth + name)

@@ -21,7 +21,7 @@ def report(user: str, as_csv: bool) -> None:
     if not (id := user.removeprefix(USER_PREFIX)):
         raise click.BadParameter('It is an id, "user:<id>", or "guest".', param_hint="USER")
     checker = checker_of(app_state().identity(None if user == "guest" else id))
-    found = Report(Titles(checker), checker.who)
+    found = Report(Titles(checker), checker.person)
     if as_csv:
         # The mark at its start is how Excel tells UTF-8.
         click.echo(printing.as_csv(found).encode("utf-8-sig"), nl=False)

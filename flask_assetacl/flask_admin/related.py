@@ -100,12 +100,12 @@ def _is_offered(row: object) -> bool:
 
 def _only_offered(query: Query[Any], model: type, identity: Identity) -> Query[Any]:
     checker = checker_of(identity)
-    resources, who = checker.resources, checker.who
+    resources, person = checker.resources, checker.person
     if (resource := resources.find(model)) is None:
         return query
     query = query.filter(viewable(model, identity=identity))
     if resources.read_action(resource) is not None or identity.is_super_user:
         return query
     in_rows = (action for each in resources.by_class.values() for action in each.actions)
-    actions = sorted({*who.index.known_actions, *who.personal_actions(), *in_rows})
+    actions = sorted({*person.index.known_actions, *person.personal_actions(), *in_rows})
     return query.filter(sa.or_(*(allowed(model, each, identity=identity) for each in actions)))

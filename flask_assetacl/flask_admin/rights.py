@@ -13,7 +13,7 @@ from ..core.checking.locations import ExactName, Location
 from ..core.model.errors import AccessDenied
 from ..core.model.names import ADMIN
 from ..sql import allowed, viewable
-from ..sql.protection.changes import Change, Changes
+from ..sql.protection.changes import Changes, RowChange
 from ..sql.protection.judging import Verdict
 from ..sql.protection.links import Tie
 from ..web.current import request_cache
@@ -84,13 +84,13 @@ class ViewVerdict(Verdict):
         super().__init__(changes)
         self._view, self._creates, self._edits = view, creates, edits
 
-    def check_insert(self, change: Change, state: InstanceState[Any]) -> None:
+    def check_insert(self, change: RowChange, state: InstanceState[Any]) -> None:
         if self._creates and self._is_the_views(change):
             doing = f"create a {change.kind.title}"
             self.require(self._view.to_create, self.rights.locate(change.after), doing)
             self.require_parent(change, self._view.to_create, doing)
 
-    def check_update(self, change: Change) -> None:
+    def check_update(self, change: RowChange) -> None:
         resource, is_own = change.kind.resource, self._is_the_views(change)
         if resource is None:
             return
@@ -106,29 +106,29 @@ class ViewVerdict(Verdict):
         else:
             self.check_move(change, resource.delete, resource.create)
 
-    def check_delete(self, change: Change) -> None:
+    def check_delete(self, change: RowChange) -> None:
         self.check_cascade(change)
 
-    def check_cascade(self, change: Change) -> None:
+    def check_cascade(self, change: RowChange) -> None:
         if self._is_the_views(change):
             self.check_not_kept(change, self._view.to_delete)
         else:
             super().check_cascade(change)
 
-    def check_not_dangling(self, change: Change) -> None:
+    def check_not_dangling(self, change: RowChange) -> None:
         """Where no collection is filtered, what a delete leaves behind is the model's choice."""
 
     def check_tie(self, tie: Tie) -> None:
         if tie.link.actions:
             super().check_tie(tie)
 
-    def require_parent(self, change: Change, action: str, doing: str) -> None:
+    def require_parent(self, change: RowChange, action: str, doing: str) -> None:
         assert change.kind.resource is not None
         if (parent := change.kind.resource.parent_of(change.after)) is not None:
             self._require_view(self.rights.locate(ExactName(parent)))
         super().require_parent(change, action, doing)
 
-    def _check_edit(self, change: Change) -> None:
+    def _check_edit(self, change: RowChange) -> None:
         kind, was, now = change.kind, change.place, self.outcome.locate(change.after)
         resource, doing = self._view.resource, f"change this {kind.title}"
         assert was is not None
@@ -154,8 +154,8 @@ class ViewVerdict(Verdict):
             )
 
     def _require_view(self, place: Location) -> None:
-        if not place.is_viewable(self.who):
-            raise AccessDenied(explanation.view_refusal(self.who, place))
+        if not place.is_viewable(self.person):
+            raise AccessDenied(explanation.view_refusal(self.person, place))
 
-    def _is_the_views(self, change: Change) -> bool:
+    def _is_the_views(self, change: RowChange) -> bool:
         return issubclass(change.kind.mapper.class_, self._view.model)

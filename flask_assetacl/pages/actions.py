@@ -109,7 +109,7 @@ def actions_below(titles: Titles, place: Location, more: Iterable[str] = ()) -> 
 
 def _of_its_kind(titles: Titles, place: Location) -> set[str]:
     actions = known_actions(titles)
-    if SITES in explanation.path_of(titles.checker.who, place):
+    if SITES in explanation.path_of(titles.checker.person, place):
         return actions & {ADMIN, *_SITE_ACTIONS}
     # Such as being a member of the organisation, which is no role on a folder in it.
     of_containers = {row.read for row in place.chain if row.read}

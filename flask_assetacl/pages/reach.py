@@ -24,26 +24,28 @@ class Naming(NamedTuple):
     unsearched: list[Resource]
 
 
-def landmarks(who: Principal) -> set[str]:
+def landmarks(person: Principal) -> set[str]:
     """Name the places with a level, or with a stored rule for this person."""
-    levelled = (name for name, asset in who.index.model.assets.items() if asset.level is not None)
-    return {ROOT, *levelled, *(name for names in who.carriers().values() for name in names)}
+    levelled = (
+        name for name, asset in person.index.model.assets.items() if asset.level is not None
+    )
+    return {ROOT, *levelled, *(name for names in person.carriers().values() for name in names)}
 
 
-def rows_naming(titles: Titles, who: Principal) -> Naming:
-    names, unsearched = holders.rows_naming(titles.checker, who)
+def rows_naming(titles: Titles, person: Principal) -> Naming:
+    names, unsearched = holders.rows_naming(titles.checker, person)
     for place in titles.offered_rows() if unsearched else ():
-        if place.is_owned_by(who) or explanation.rules_in_rows(who, place):
+        if place.is_owned_by(person) or explanation.rules_in_rows(person, place):
             names.add(place.name)
     return Naming(names, unsearched)
 
 
-def rows_inside(titles: Titles, who: Principal, top: Location) -> tuple[list[Location], bool]:
+def rows_inside(titles: Titles, person: Principal, top: Location) -> tuple[list[Location], bool]:
     """List the rows below a place that say something of them, and say whether that is all."""
     if not (kinds := classes_inside(titles, top)):
         return [], True
-    names, unsearched = rows_naming(titles, who)
-    names |= landmarks(who)
+    names, unsearched = rows_naming(titles, person)
+    names |= landmarks(person)
     of_name, loader = titles.checker.resources.of_name, titles.checker.rows.adapter
     found = [name for name in in_order(titles, names - {top.name}) if of_name(name) in kinds]
     for resource, same in groupby(found[:MOST_ROWS], of_name):

@@ -54,29 +54,35 @@ class Gate(NamedTuple):
     drafts_for: str | None = None
 
 
-def end_of(who: Principal, answer: Callable[[Principal], bool]) -> datetime | None:
-    return next((moment for moment in who.ends() if answer(who.at(moment)) != answer(who)), None)
+def end_of(person: Principal, answer: Callable[[Principal], bool]) -> datetime | None:
+    return next(
+        (moment for moment in person.ends() if answer(person.at(moment)) != answer(person)), None
+    )
 
 
 def result_for(
-    titles: Titles, who: Principal, place: Location, action: str, subject: str | Team | None = None
+    titles: Titles,
+    person: Principal,
+    place: Location,
+    action: str,
+    subject: str | Team | None = None,
 ) -> Answer:
     """With `subject`, their own rule for this action at this place is called "set here"."""
-    until = end_of(who, lambda later: place.outcome(later, action)[0] > 0)
-    return _result_now(titles, who, place, action, subject)._replace(until=until)
+    until = end_of(person, lambda later: place.outcome(later, action)[0] > 0)
+    return _result_now(titles, person, place, action, subject)._replace(until=until)
 
 
 def _result_now(
-    titles: Titles, who: Principal, place: Location, action: str, subject: str | Team | None
+    titles: Titles, person: Principal, place: Location, action: str, subject: str | Team | None
 ) -> Answer:
-    decided = explanation.explain(who, place, action)
-    rule, outcome = decided.rule, place.outcome(who, action)[0]
+    decided = explanation.explain(person, place, action)
+    rule, outcome = decided.rule, place.outcome(person, action)[0]
     if outcome == decision.FORBIDDEN:
-        return _closed(titles, who, place, rule)
+        return _closed(titles, person, place, rule)
     if outcome == decision.NOT_OWNER:
         return Answer("unset", t("not the owner"))
     if rule is None:
-        return _unset(titles, who, place, action)
+        return _unset(titles, person, place, action)
     # A deny that only cancels an allow of another action leaves this one open to an allow.
     kind = "allowed" if decided else "unset" if outcome == decision.UNSET else "denied"
     holder = rule.subject if rule.team is None else Team(rule.team)
@@ -84,7 +90,7 @@ def _result_now(
         rule
     ):
         return Answer(kind, t("set here"), rule, is_set_here=True)
-    if who.is_super_user:
+    if person.is_super_user:
         return Answer(kind, t("super user"), rule)
     source = _source_of(titles, rule)
     if rule.action != action:
@@ -107,24 +113,24 @@ def _source_of(titles: Titles, rule: Rule) -> str:
     return t("as %(attribute)s of %(asset)s", attribute=attribute, **values)
 
 
-def _unset(titles: Titles, who: Principal, place: Location, action: str) -> Answer:
-    for row in place.private_rows(who):
+def _unset(titles: Titles, person: Principal, place: Location, action: str) -> Answer:
+    for row in place.private_rows(person):
         above = row.parent or Location(str(row.anchor), row.anchor)
-        if without_owner(above).outcome(who, action)[0] > 0:
+        if without_owner(above).outcome(person, action)[0] > 0:
             source = t("%(asset)s is private", asset=titles.title_of(row.name))
             return Answer("unset", source, is_stopped=True)
     return Answer("unset", t("no rule"))
 
 
-def _closed(titles: Titles, who: Principal, place: Location, rule: Rule | None) -> Answer:
+def _closed(titles: Titles, person: Principal, place: Location, rule: Rule | None) -> Answer:
     """Word a refusal by a `Forbid` or, with no rule, by a level or a draft."""
-    for row, clause in place.locks(who) if rule else ():
-        if rule and explanation.rule_of_lock(who, row, clause, rule.action) == rule:
-            held = row.gathered(who)
+    for row, clause in place.locks(person) if rule else ():
+        if rule and explanation.rule_of_lock(person, row, clause, rule.action) == rule:
+            held = row.gathered(person)
             covers = rule.action in clause.actions or decision.EVERY_ACTION in clause.actions
-            if covers and held and not clause.exempts(row, who, held):
+            if covers and held and not clause.exempts(row, person, held):
                 return Answer("denied", _lock_in_words(titles, row, clause), rule)
-    closed = next(gate for gate in gates_on_the_way(who, place) if not gate.is_open)
+    closed = next(gate for gate in gates_on_the_way(person, place) if not gate.is_open)
     level, asset = titles.level_title(closed.level), titles.title_of(closed.asset)
     if closed.drafts_for is not None:
         return Answer("denied", t("%(asset)s is not published", asset=asset))
@@ -143,35 +149,35 @@ def _lock_in_words(titles: Titles, row: Location, clause: ForbidClause) -> str:
     return said
 
 
-def gates_on_the_way(who: Principal, place: Location) -> list[Gate]:
+def gates_on_the_way(person: Principal, place: Location) -> list[Gate]:
     """List them from the top down."""
     gates = []
     rows = {row.name: row for row in place.chain}
-    for name in explanation.path_of(who, place):
-        if (level := who.index.model.assets.get(name, BARE).level) is not None:
-            gates.append(Gate(name, level, who.holds_level(level)))
+    for name in explanation.path_of(person, place):
+        if (level := person.index.model.assets.get(name, BARE).level) is not None:
+            gates.append(Gate(name, level, person.holds_level(level)))
         if (row := rows.get(name)) and (resource := row.resource):
             if resource.level is not None:
                 own = resource.level.level_of(row.row)
-                level = None if own is None else who.index.level_id(own)
-                gates.append(Gate(name, level, who.holds_level(level)))
+                level = None if own is None else person.index.level_id(own)
+                gates.append(Gate(name, level, person.holds_level(level)))
             if (draft := resource.draft) and not draft.is_published(row.row):
-                gates.append(Gate(name, None, not draft.applies(row, who), draft.action))
+                gates.append(Gate(name, None, not draft.applies(row, person), draft.action))
     return gates
 
 
-def view_result(titles: Titles, who: Principal, place: Location) -> Answer:
-    return _view_now(titles, who, place)._replace(until=end_of(who, place.is_viewable))
+def view_result(titles: Titles, person: Principal, place: Location) -> Answer:
+    return _view_now(titles, person, place)._replace(until=end_of(person, place.is_viewable))
 
 
-def _view_now(titles: Titles, who: Principal, place: Location) -> Answer:
-    if who.is_super_user:
+def _view_now(titles: Titles, person: Principal, place: Location) -> Answer:
+    if person.is_super_user:
         return Answer("allowed", t("super user"))
     if place.read is not None:
-        return _result_now(titles, who, place, place.read, None)
-    if not place.is_viewable(who):
-        return _closed(titles, who, place, explanation.view_refusal(who, place).rule)
-    gates = gates_on_the_way(who, place)
+        return _result_now(titles, person, place, place.read, None)
+    if not place.is_viewable(person):
+        return _closed(titles, person, place, explanation.view_refusal(person, place).rule)
+    gates = gates_on_the_way(person, place)
     if levels := [titles.level_title(gate.level) for gate in gates if gate.drafts_for is None]:
         held = ", ".join(dict.fromkeys(levels))
         return Answer("allowed", t("has the view level %(level)s", level=held))

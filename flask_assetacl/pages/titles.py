@@ -43,9 +43,9 @@ class Titles:
     def implies(self, action: str, other: str) -> bool:
         return self.index.implications.implies(action, other)
 
-    def sees(self, who: Principal) -> bool:
+    def sees(self, person: Principal) -> bool:
         """Only a super user is shown super users."""
-        return self.checker.who.is_super_user or not who.is_super_user
+        return self.checker.person.is_super_user or not person.is_super_user
 
     def sees_group(self, name: str) -> bool:
         return name in self.model.groups and self.sees(Principal.of_group(self.index, name))
@@ -55,9 +55,9 @@ class Titles:
         records = self.checker.source._look_up(None, [team.name])[1]
         return self.checker.principal(self.index, "", records, [team])
 
-    def after(self, edit: Result, who: Principal) -> Principal:
-        records = {**who.records, **edit.users}
-        return self.checker.principal(edit.index, who.user_id, records, who.more)
+    def after(self, edit: Result, person: Principal) -> Principal:
+        records = {**person.records, **edit.users}
+        return self.checker.principal(edit.index, person.user_id, records, person.more)
 
     def is_stored(self, rule: Rule) -> bool:
         """The others come from the app's own rules, and no page can change them."""

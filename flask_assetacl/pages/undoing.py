@@ -44,22 +44,22 @@ class Caution(NamedTuple):
 def one_way(titles: Titles, result: Result) -> list[Caution]:
     """Warn the person whom `titles` is for, if they could not undo a rehearsed edit."""
     before = titles.checker
-    id = str(before.who.user_id)
-    store = MemoryStore(Policy(result.index, {**before.who.records, **result.users}))
+    id = str(before.person.user_id)
+    store = MemoryStore(Policy(result.index, {**before.person.records, **result.users}))
     given = tuple(group for group in before.given_groups if group in result.index.model.groups)
     after = Checker(store, before.declarations, id, given, before.rows)
-    if after.who.is_super_user or not result.differences:
+    if after.person.is_super_user or not result.differences:
         return []
     may_undo = _may_undo(store, Identity(after), result.differences)
     if may_undo:
         return []
     heading = t("You cannot take this back")
-    if before.who.is_super_user:
+    if before.person.is_super_user:
         return [Caution(heading, t("You will no longer be a super user."), is_final=True)]
     lost = [
         t("The view level %(name)s", name=level.name)
         for id_, level in sorted(titles.model.levels.items())
-        if before.who.holds_level(id_) and not after.who.holds_level(id_)
+        if before.person.holds_level(id_) and not after.person.holds_level(id_)
     ]
     places = _losses(titles, after, result.differences)
     lost += islice(places, _MOST_LISTED)
@@ -76,22 +76,22 @@ def _losses(titles: Titles, after: Checker, differences: list[Difference]) -> It
     before = titles.checker
     changed = {each.name for each in differences if each.kind in ("rule", "team_rule", "asset")}
     more_actions = {each.action for each in differences if each.action}
-    more_actions.update(before.who.personal_actions())
-    names = sorted(landmarks(before.who) | landmarks(after.who) | changed)
+    more_actions.update(before.person.personal_actions())
+    names = sorted(landmarks(before.person) | landmarks(after.person) | changed)
     objects = (
         n for n in sorted(names, key=lambda n: n not in changed) if not titles.model.in_tree(n)
     )
     looked_at = [*filter(titles.model.in_tree, names), *islice(objects, _MOST_OBJECTS)]
     places = filter(None, (titles.place_of(name) for name in looked_at))
     lost: dict[str, set[str]] = {}
-    for path, old in sorted((explanation.path_of(before.who, place), place) for place in places):
+    for path, old in sorted((explanation.path_of(before.person, place), place) for place in places):
         new = after.locate(ExactName(old.name))
         here = lost[old.name] = {
             action
             for action in actions_below(titles, old, more_actions)
-            if old.outcome(before.who, action)[0] > 0 >= new.outcome(after.who, action)[0]
+            if old.outcome(before.person, action)[0] > 0 >= new.outcome(after.person, action)[0]
         }
-        if old.is_viewable(before.who) and not new.is_viewable(after.who):
+        if old.is_viewable(before.person) and not new.is_viewable(after.person):
             here.add(_VIEWING)
         if fresh := here.difference(*(lost.get(above, ()) for above in path[:-1])):
             what = ", ".join(titles.action_title(each) or t("Viewing") for each in sorted(fresh))

@@ -30,13 +30,13 @@ class MembersPanel(Panel):
         super().__init__(visit, first)
         is_team = visit.place.resource is not None and visit.place.resource.team
         self.manages = is_team and visit.identity.can(MANAGE, visit.place)
-        self.may_leave = visit.name in visit.checker.who.user.teams
+        self.may_leave = visit.name in visit.checker.person.user.teams
         self._entry = Entry("team", visit.name)
 
     def find_shares(self) -> list[Share]:
-        name, who = self.visit.name, self.visit.checker.who
+        name, person = self.visit.name, self.visit.checker.person
         if not self.manages:
-            return [Share(str(who.user_id), "", name, until=who.user.end_of(self._entry))]
+            return [Share(str(person.user_id), "", name, until=person.user.end_of(self._entry))]
         records = self.visit.checker.source._read(Selection("team", [name]))[1]
         stored = (
             Share(id, "", name, until=record.end_of(self._entry))

@@ -121,7 +121,7 @@ class Panel(ABC):
             "roles": [{"role": role, "title": visit.action_title(role)} for role in self.roles],
             "holders": [self._holder(held, obstacles) for held in page.rows],
             "denied": [self._holder(held, {}) for held in _by_holder(self.shares, allowed=False)],
-            "is_private": bool(visit.place.private_rows(visit.checker.who)),
+            "is_private": bool(visit.place.private_rows(visit.checker.person)),
             "next": page.next,
         }
 

@@ -107,6 +107,6 @@ class SharePanel(Panel):
         return any(visit.identity.can(right, visit.place) for right in (ADMIN, *granting))
 
     def _own_shares(self) -> list[Share]:
-        who, name = self.visit.checker.who, self.visit.name
-        rules = sorted(rule for rule in who.user.rules_on(name) if rule[1].allowed)
-        return [Share(str(who.user_id), action, name, *effect) for action, effect in rules]
+        person, name = self.visit.checker.person, self.visit.name
+        rules = sorted(rule for rule in person.user.rules_on(name) if rule[1].allowed)
+        return [Share(str(person.user_id), action, name, *effect) for action, effect in rules]

@@ -156,10 +156,10 @@ def obstacles(visit: Visit, shares: list[Share]) -> dict[Share, str]:
     return found
 
 
-def _for_one(visit: Visit, who: Principal, action: str) -> str | None:
-    result = result_for(visit, who, without_owner(visit.place), action)
+def _for_one(visit: Visit, person: Principal, action: str) -> str | None:
+    result = result_for(visit, person, without_owner(visit.place), action)
     if result.kind == "allowed":
-        result = view_result(visit, who, visit.place)
+        result = view_result(visit, person, visit.place)
     if result.kind == "allowed":
         return None
     if result.rule is not None and result.rule.effect == "deny":
@@ -184,5 +184,5 @@ def _for_many(visit: Visit, share: Share) -> str | None:
         return obstacle if is_denied else None
     ids = sorted(holders.members_of(visit.checker, team.name))
     members = visit.checker.principals(ids[:_MOST_MEMBERS]).values()
-    theirs = [_for_one(visit, who, share.action) for who in members]
+    theirs = [_for_one(visit, person, share.action) for person in members]
     return theirs[0] if theirs and all(theirs) else None

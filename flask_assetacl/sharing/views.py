@@ -186,7 +186,7 @@ def _leave(panel: Panel) -> Reply:
     left = remaining(visit, id, rehearse(panel.leave)).lines
     cautions = [Caution(t("You will still have"), points=left)] if left else []
     # Whom the app itself keeps in a team loses nothing by leaving it.
-    if Team(visit.name) in visit.checker.who.more and panel.kind == "members":
+    if Team(visit.name) in visit.checker.person.more and panel.kind == "members":
         forms.commit(panel.leave)
     else:
         save(visit, panel.leave, verb=t("Leave anyway"), cautions=cautions)

@@ -41,7 +41,7 @@ class Visit(Titles):
         super().__init__(checker_of(self.identity))
         self.directory: Directory = current_app.extensions[EXTENSION]
         self.place, self.name, self.row = place, str(place.name), place.row
-        self.path = explanation.path_of(self.checker.who, place)
+        self.path = explanation.path_of(self.checker.person, place)
         self._names: dict[Subject, str | None] = {}
         self.concerns = cache(partial(concerns, self, place))
 
@@ -71,7 +71,7 @@ class Visit(Titles):
     def holds(self, asset: str) -> bool:
         """Say whether an asset is this object, or inside it."""
         place = self.place_of(asset)
-        return place is not None and self.name in explanation.path_of(self.checker.who, place)
+        return place is not None and self.name in explanation.path_of(self.checker.person, place)
 
     def title_of(self, asset: str) -> str:
         return self.known_title(asset) or t("something that holds this")

@@ -15,7 +15,7 @@ def is_allowed_below(identity: Identity, action: str, top: Location) -> bool:
     checker = checker_of(identity)
     if top.anchor is None:
         return False
-    enough = checker.who.implications[action].owner_allowed_by | {ADMIN}
+    enough = checker.person.implications[action].owner_allowed_by | {ADMIN}
     for place in _stored_starts(identity, enough):
         if top.name in place.path(checker.index.model)[:-1] and identity.can(action, place):
             return True
@@ -28,9 +28,11 @@ def is_allowed_below(identity: Identity, action: str, top: Location) -> bool:
 
 def _stored_starts(identity: Identity, actions: frozenset[str]) -> Iterator[Location]:
     checker = checker_of(identity)
-    who, adapter = checker.who, checker.rows.adapter
-    names = {name for (_, allows), each in who.carriers(actions).items() if allows for name in each}
-    names.update(who.scope.places if who.scope else ())
+    person, adapter = checker.person, checker.rows.adapter
+    names = {
+        name for (_, allows), each in person.carriers(actions).items() if allows for name in each
+    }
+    names.update(person.scope.places if person.scope else ())
     for name in sorted(names):
         resource = checker.resources.named(checker.index.model, name)
         if resource is not None:

@@ -69,7 +69,7 @@ class RequestCache:
     def renewed(self, given: Identity) -> Identity:
         """Keep only who it is and its limits: it may be old, or know none of the app's loaders."""
         identity = self.without_limits(given)
-        if (scope := checker_of(given).who.scope) is not None:
+        if (scope := checker_of(given).person.scope) is not None:
             for actions, under in zip_longest(scope.lists, scope.places, fillvalue=ROOT):
                 identity = identity.limited_to(actions, under)
         return identity

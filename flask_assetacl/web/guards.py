@@ -173,7 +173,7 @@ class _OnAsset(Guard):
         return not identity.is_guest and _is_unreadable(identity, target)
 
     def _refusal(self, identity: Identity, target: Location) -> AccessDenied:
-        return AccessDenied(explanation.view_refusal(checker_of(identity).who, target))
+        return AccessDenied(explanation.view_refusal(checker_of(identity).person, target))
 
     def _read_action(self, identity: Identity) -> str | None:
         resources = checker_of(identity).resources
@@ -275,7 +275,7 @@ class _ViewLevel(Guard):
         return identity.has_view_level(target)
 
     def _refusal(self, identity: Identity, target: int | str) -> AccessDenied:
-        return AccessDenied(explanation.level_refusal(checker_of(identity).who, target))
+        return AccessDenied(explanation.level_refusal(checker_of(identity).person, target))
 
     def _mismatches(self, identity: Identity) -> Iterator[str]:
         index = checker_of(identity).index
@@ -288,10 +288,10 @@ class StatusGuard(Guard):
     """A guard with nothing to name, so it works with or without parentheses."""
 
     def __init__(
-        self, name: str, test: Callable[[Identity], bool], who: str, **response: Any
+        self, name: str, test: Callable[[Identity], bool], needed: str, **response: Any
     ) -> None:
         super().__init__(**response)
-        self._name, self._test, self._who = name, test, who
+        self._name, self._test, self._needed = name, test, needed
 
     @overload
     def __call__(self, view: ViewT) -> ViewT: ...
@@ -302,7 +302,7 @@ class StatusGuard(Guard):
     def __call__(self, view: Any = None, *, guest: str | None = None, hide: bool = False) -> Any:
         if guest is None and not hide:
             return self if view is None else super().__call__(view)
-        guard = StatusGuard(self._name, self._test, self._who, guest=guest, hide=hide)
+        guard = StatusGuard(self._name, self._test, self._needed, guest=guest, hide=hide)
         return guard if view is None else guard(view)
 
     def __str__(self) -> str:
@@ -312,10 +312,12 @@ class StatusGuard(Guard):
         return self._test(identity)
 
     def _refusal(self, identity: Identity, target: None) -> AccessDenied:
-        return AccessDenied(f"Denied: This takes {self._who}.")
+        return AccessDenied(f"Denied: This takes {self._needed}.")
 
 
-require_login = StatusGuard("require_login", lambda who: not who.is_guest, "a logged-in user")
+require_login = StatusGuard(
+    "require_login", lambda identity: not identity.is_guest, "a logged-in user"
+)
 require_super_user = StatusGuard(
-    "require_super_user", lambda who: who.is_super_user, "a super user"
+    "require_super_user", lambda identity: identity.is_super_user, "a super user"
 )

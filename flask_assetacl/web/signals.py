@@ -26,7 +26,7 @@ store.commit_listeners.append(lambda sender, changes: policy_changed.send(sender
 
 def report(app: Flask, identity: Identity, denial: AccessDenied) -> None:
     decision = denial.decision
-    who = "a guest" if identity.is_guest else f"user {identity.user_id!r}"
+    person = "a guest" if identity.is_guest else f"user {identity.user_id!r}"
     reason = decision.reason
     if app.debug and decision.path:
         reason += f" Assets: {' > '.join(map(repr, decision.path))}."
@@ -36,5 +36,5 @@ def report(app: Flask, identity: Identity, denial: AccessDenied) -> None:
     what = f"{request.method} {request.path!r}"
     if is_socket_event(request):
         what = f"the event {request.event['message']!r}"  # type: ignore[attr-defined]
-    app.logger.log(level, "Refused %s for %s. %s", what, who, reason)
+    app.logger.log(level, "Refused %s for %s. %s", what, person, reason)
     access_denied.send(app, _async_wrapper=app.ensure_sync, identity=identity, decision=decision)

@@ -103,7 +103,7 @@ class Adapter:
         return f"a {row.__class__.__name__}"
 
     def naming(
-        self, resource: Resource, clause: AllowUser | AllowTeam, who: str, answers: Answers
+        self, resource: Resource, clause: AllowUser | AllowTeam, subject: str, answers: Answers
     ) -> list[str] | None:
         """Name the rows in which a clause names someone, or return None if there is no telling."""
         return None
@@ -166,22 +166,24 @@ class RelatedRows:
         # Set for asking about many people: read all related rows once, rather than each person's.
         self.by_subject: dict[object, dict[str | None, list[object]]] | None = None
 
-    def of(self, place: Location, clause: AllowClause, who: Principal | None) -> Iterable[object]:
+    def of(
+        self, place: Location, clause: AllowClause, person: Principal | None
+    ) -> Iterable[object]:
         resource, via = place.resource, clause.via
         assert resource is not None
         assert via is not None
-        if who is None:
+        if person is None:
             return self.adapter.related(resource, place.row, via, None)
         if self.by_subject is not None:
             if (named := self.by_subject.get((place.name, clause))) is None:
                 named = self.by_subject[place.name, clause] = {}
                 for row in self.of(place, clause, None):
                     named.setdefault(clause.named_by(row), []).append(row)
-            return [row for name in clause.names_of(who) for row in named.get(name, ())]
-        if (only := who.derived.get((resource, via))) is None:
+            return [row for name in clause.names_of(person) for row in named.get(name, ())]
+        if (only := person.derived.get((resource, via))) is None:
             # For all the rules that follow this relationship at once, so that one read serves.
-            each = (c.naming(who) for c in (*resource.allows, *resource.members) if c.via == via)
-            only = who.derived[resource, via] = frozenset(w for w in each if w is not None)
+            each = (c.naming(person) for c in (*resource.allows, *resource.members) if c.via == via)
+            only = person.derived[resource, via] = frozenset(w for w in each if w is not None)
         known = {} if place.results is None else place.results
         if (via, only) not in known:
             known[via, only] = self.adapter.related(resource, place.row, via, only) if only else ()

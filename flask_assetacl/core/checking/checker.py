@@ -42,17 +42,17 @@ class Checker:
         self._follows_members = user_id is not None and bool(self.resources.with_members)
         # The state of the rows when the person was read, and the teams that those rows gave.
         self._rows_version, self._teams = self._teams_from_rows()
-        self._who = self._read_person(self._teams)
+        self._person = self._read_person(self._teams)
 
     @property
-    def who(self) -> Principal:
+    def person(self) -> Principal:
         """The person. Their teams follow the rows that `Members` reads."""
         if self._follows_members and self.rows.version() is not self._rows_version:
             version, teams = self._teams_from_rows()
             if teams != self._teams:
-                self._who = self._read_person(teams).with_scope(self._who.scope)
+                self._person = self._read_person(teams).with_scope(self._person.scope)
             self._rows_version, self._teams = version, teams
-        return self._who
+        return self._person
 
     @property
     def rows(self) -> Rows:
@@ -68,22 +68,22 @@ class Checker:
 
     def limited_to(self, actions: frozenset[str], under: str | None) -> Checker:
         limited = copy.copy(self)
-        limited._who = self._who.limited_to(actions, under)
+        limited._person = self._person.limited_to(actions, under)
         return limited
 
     def over(self, rows: Rows) -> Checker:
         """Return the same person, with the same limits, judged by another view of the rows."""
         other = copy.copy(self)
-        other._rows, old = rows, self._who
+        other._rows, old = rows, self._person
         other._rows_version, other._teams = other._teams_from_rows()
         if other._teams != self._teams:
             old = other._read_person(other._teams)
-        other._who = other.principal(old.index, self.user_id, old.records, old.more)
-        other._who = other._who.with_scope(self._who.scope)
+        other._person = other.principal(old.index, self.user_id, old.records, old.more)
+        other._person = other._person.with_scope(self._person.scope)
         return other
 
     def principal_of(self, user_id: str) -> Principal:
-        return Checker(self.source, self.declarations, user_id, (), self._rows).who
+        return Checker(self.source, self.declarations, user_id, (), self._rows).person
 
     def principals(self, user_ids: Iterable[str]) -> dict[str, Principal]:
         """Read several users at once, for showing them. Their teams take a second read."""
@@ -100,39 +100,39 @@ class Checker:
         return {id: self.principal(index, id, users, known(index.model, more[id])) for id in more}
 
     def locate(self, asset: object) -> Location:
-        return self.rows.locate(self.index.model, asset, self._who)
+        return self.rows.locate(self.index.model, asset, self._person)
 
     def can(self, action: str, asset: object, or_own: bool) -> bool:
         """Where no row has a say, the fold comes to the stored rules, and needs no `Location`."""
-        who, resources = self.who, self.resources
+        person, resources = self.person, self.resources
         above = name = owner = None
         if type(asset) is str:
             above = None if asset.startswith(resources.prefixes) else asset
         elif (resource := resources.ruleless.get(type(asset))) and resource.adapter.is_saved(asset):
             above, name = resource.parent_of(asset), resource.name_of(asset)
-            owner = resource.owner_of(asset) == (who.user_id or False)
-        held = None if above is None or or_own else who.held(above)
+            owner = resource.owner_of(asset) == (person.user_id or False)
+        held = None if above is None or or_own else person.held(above)
         if held is None or (resources.container_prefixes and self._is_in_container(above or "")):
-            return self.locate(asset).outcome(who, action, or_own)[0] > 0
-        if name is not None and (stored := who.own(name)) is not NOTHING:
+            return self.locate(asset).outcome(person, action, or_own)[0] > 0
+        if name is not None and (stored := person.own(name)) is not NOTHING:
             held |= stored
-        return decide(who, action, held, owner) > 0
+        return decide(person, action, held, owner) > 0
 
     def allowed_assets(self, action: str, under: str | None) -> Iterator[str]:
         """Search down from this person's allow rules, so the cost follows their grants."""
         if under is not None and not isinstance(under, str):
             raise TypeError(f"under= is the name of an asset, not {brief(under)}.")
-        who = self.who
-        model, deciding = who.index.model, who.implications[action]
+        person = self.person
+        model, deciding = person.index.model, person.implications[action]
         enough = deciding.owner_allowed_by | {ADMIN}
         top = ROOT if under is None else under
-        if (held := who.held(top)) is None:
+        if (held := person.held(top)) is None:
             return
-        if who.is_above_rules or held.allows & enough:
+        if person.is_above_rules or held.allows & enough:
             starts = [top]
         else:
             ruled = (
-                n for (_, allowed), each in who.carriers(enough).items() for n in each if allowed
+                n for (_, allowed), each in person.carriers(enough).items() for n in each if allowed
             )
             starts = [name for name in ruled if model.in_tree(name) and top in model.ancestry(name)]
         seen: set[str] = set()
@@ -143,11 +143,11 @@ class Checker:
                 pending.pop()
             elif name not in seen:
                 seen.add(name)
-                if name != under and self.locate(ExactName(name)).outcome(who, action)[0] > 0:
+                if name != under and self.locate(ExactName(name)).outcome(person, action)[0] > 0:
                     yield name
-                held = who.held(name)
-                if who.is_above_rules or not (held and held.denies & deciding.denied_by):
-                    pending.append(iter(who.index.children.get(name, ())))
+                held = person.held(name)
+                if person.is_above_rules or not (held and held.denies & deciding.denied_by):
+                    pending.append(iter(person.index.children.get(name, ())))
 
     def _is_in_container(self, name: str) -> bool:
         prefixes, node = self.resources.container_prefixes, self.index.node(name)
@@ -182,7 +182,7 @@ class Checker:
     def principal(
         self, index: Index, user_id: str | None, records: Users, more: Collection[Subject]
     ) -> Principal:
-        who = Principal(index, user_id, records, more, answers=self._answers)
-        if who.teams:
-            who.team_exists = lambda who, team: self.rows.team_exists(who, team)
-        return who
+        person = Principal(index, user_id, records, more, answers=self._answers)
+        if person.teams:
+            person.team_exists = lambda person, team: self.rows.team_exists(person, team)
+        return person

@@ -96,10 +96,10 @@ class Clause(ABC):
         return self._read() if self.via else ()
 
     @abstractmethod
-    def applies(self, place: Location, who: Principal) -> bool: ...
+    def applies(self, place: Location, person: Principal) -> bool: ...
 
     @abstractmethod
-    def where(self, sql: Sql, who: Principal) -> Any: ...
+    def where(self, sql: Sql, person: Principal) -> Any: ...
 
     def error(self, problem: object) -> UsageError:
         return UsageError(f"{self.title}: {problem}")
@@ -111,11 +111,11 @@ class Clause(ABC):
 class PrivateClause(Clause):
     effect = "stop"
 
-    def applies(self, place: Location, who: Principal) -> bool:
-        return self.when.holds(place.row, who.answers)
+    def applies(self, place: Location, person: Principal) -> bool:
+        return self.when.holds(place.row, person.answers)
 
-    def where(self, sql: Sql, who: Principal) -> Any:
-        return sql.matches(self.when.wanted(who.answers))
+    def where(self, sql: Sql, person: Principal) -> Any:
+        return sql.matches(self.when.wanted(person.answers))
 
 
 class AllowClause(Clause):
@@ -133,25 +133,25 @@ class AllowClause(Clause):
         """Return the user's id, or the name of the team or the group."""
 
     @abstractmethod
-    def names_of(self, who: Principal) -> Collection[str]:
+    def names_of(self, person: Principal) -> Collection[str]:
         """Return each name under which a row can name this person."""
 
     @abstractmethod
-    def naming(self, who: Principal) -> Wanted | None:
+    def naming(self, person: Principal) -> Wanted | None:
         """Return what a row matches if it concerns this person, so that no other need be read."""
 
-    def applies(self, place: Location, who: Principal) -> bool:
-        return self.matching_row(place, who) is not None
+    def applies(self, place: Location, person: Principal) -> bool:
+        return self.matching_row(place, person) is not None
 
-    def where(self, sql: Sql, who: Principal) -> Any:
-        naming = self.naming(who)
-        wanted = None if naming is None else self.when.wanted(who.answers)
+    def where(self, sql: Sql, person: Principal) -> Any:
+        naming = self.naming(person)
+        wanted = None if naming is None else self.when.wanted(person.answers)
         return sql.matches(wanted if wanted is None else (*(naming or ()), *wanted), self.via)
 
-    def matching_row(self, place: Location, who: Principal) -> object | None:
-        if own_names := self.names_of(who):
-            for row in self._rows_read(place, who):
-                if self.named_by(row) in own_names and self._counts(row, who):
+    def matching_row(self, place: Location, person: Principal) -> object | None:
+        if own_names := self.names_of(person):
+            for row in self._rows_read(place, person):
+                if self.named_by(row) in own_names and self._counts(row, person):
                     return row
         return None
 
@@ -160,14 +160,14 @@ class AllowClause(Clause):
             if (name := self.named_by(row)) is not None and self.when.holds(row, answers):
                 yield name, row
 
-    def _rows_read(self, place: Location, who: Principal | None) -> Iterable[object]:
+    def _rows_read(self, place: Location, person: Principal | None) -> Iterable[object]:
         if self.via is None:
             return (place.row,)
         assert place.related is not None
-        return place.related.of(place, self, who)
+        return place.related.of(place, self, person)
 
-    def _counts(self, row: object, who: Principal) -> bool:
-        return self.when.holds(row, who.answers)
+    def _counts(self, row: object, person: Principal) -> bool:
+        return self.when.holds(row, person.answers)
 
 
 class AllowUser(AllowClause):
@@ -176,11 +176,11 @@ class AllowUser(AllowClause):
     def named_by(self, row: object) -> str | None:
         return user_in(row, self.subject)
 
-    def names_of(self, who: Principal) -> Collection[str]:
-        return (who.user_id,) if who.user_id else ()
+    def names_of(self, person: Principal) -> Collection[str]:
+        return (person.user_id,) if person.user_id else ()
 
-    def naming(self, who: Principal) -> Wanted | None:
-        return ((self.subject, frozenset([who.user_id])),) if who.user_id else None
+    def naming(self, person: Principal) -> Wanted | None:
+        return ((self.subject, frozenset([person.user_id])),) if person.user_id else None
 
 
 class AllowTeam(AllowClause):
@@ -191,19 +191,21 @@ class AllowTeam(AllowClause):
         key = getattr(row, self.subject)
         return None if key is None else self.prefix + text_of(key)
 
-    def names_of(self, who: Principal) -> Collection[str]:
-        return who.teams
+    def names_of(self, person: Principal) -> Collection[str]:
+        return person.teams
 
-    def naming(self, who: Principal) -> Wanted | None:
-        return self._one_of(who.teams)
+    def naming(self, person: Principal) -> Wanted | None:
+        return self._one_of(person.teams)
 
-    def where(self, sql: Sql, who: Principal) -> Any:
-        teams = self._one_of(t for t in who.teams if t.startswith(self.prefix) and who.is_in(t))
-        wanted = None if teams is None else self.when.wanted(who.answers)
+    def where(self, sql: Sql, person: Principal) -> Any:
+        teams = self._one_of(
+            t for t in person.teams if t.startswith(self.prefix) and person.is_in(t)
+        )
+        wanted = None if teams is None else self.when.wanted(person.answers)
         return sql.matches(wanted if wanted is None else (*(teams or ()), *wanted), self.via)
 
-    def _counts(self, row: object, who: Principal) -> bool:
-        return super()._counts(row, who) and who.is_in(self.named_by(row) or "")
+    def _counts(self, row: object, person: Principal) -> bool:
+        return super()._counts(row, person) and person.is_in(self.named_by(row) or "")
 
     def _one_of(self, teams: Iterable[str]) -> Wanted | None:
         keys = frozenset(t.removeprefix(self.prefix) for t in teams if t.startswith(self.prefix))
@@ -216,18 +218,18 @@ class AllowGroup(AllowClause):
     def named_by(self, row: object) -> str | None:
         return self.group
 
-    def names_of(self, who: Principal) -> Collection[str]:
-        if self.group in who.all_groups:
+    def names_of(self, person: Principal) -> Collection[str]:
+        if self.group in person.all_groups:
             return (self.group,)
-        if self.group not in (groups := who.index.model.groups):
+        if self.group not in (groups := person.index.model.groups):
             raise self.error(f"The policy has no such group.{suggest(self.group, groups)}")
         return ()
 
-    def naming(self, who: Principal) -> Wanted | None:
-        return self.when.wanted(who.answers) if self.names_of(who) else None
+    def naming(self, person: Principal) -> Wanted | None:
+        return self.when.wanted(person.answers) if self.names_of(person) else None
 
-    def where(self, sql: Sql, who: Principal) -> Any:
-        return sql.matches(self.naming(who), self.via)
+    def where(self, sql: Sql, person: Principal) -> Any:
+        return sql.matches(self.naming(person), self.via)
 
 
 class MembersClause(AllowUser):
@@ -244,18 +246,18 @@ class ForbidClause(Clause):
         self.actions, self.unless = actions, unless
         self.gives = Held(forbids=actions)
 
-    def applies(self, place: Location, who: Principal) -> bool:
-        return self.when.holds(place.row, who.answers)
+    def applies(self, place: Location, person: Principal) -> bool:
+        return self.when.holds(place.row, person.answers)
 
-    def exempts(self, place: Location, who: Principal, held: Held) -> bool:
+    def exempts(self, place: Location, person: Principal, held: Held) -> bool:
         """With no `Forbid` in force and no token's limits, so that nothing is circular."""
-        if who.is_above_rules or not self.unless:
-            return who.is_above_rules
-        held, owner = Held(held.allows, held.denies), place.is_owned_by(who)
-        return any(decide(who.unlimited, action, held, owner) > 0 for action in self.unless)
+        if person.is_above_rules or not self.unless:
+            return person.is_above_rules
+        held, owner = Held(held.allows, held.denies), place.is_owned_by(person)
+        return any(decide(person.unlimited, action, held, owner) > 0 for action in self.unless)
 
-    def where(self, sql: Sql, who: Principal) -> Any:
-        wanted = None if who.is_above_rules else self.when.wanted(who.answers)
+    def where(self, sql: Sql, person: Principal) -> Any:
+        wanted = None if person.is_above_rules else self.when.wanted(person.answers)
         if wanted is None:
             return sql.matches(None)
         return sql.but_not(sql.matches(wanted), sql.exempts(sorted(self.unless)))
@@ -270,22 +272,24 @@ class LevelClause(Clause):
         super().__init__(title)
         self.subject, self.default = attribute, default
 
-    def applies(self, place: Location, who: Principal) -> bool:
-        return not self._is_open(who, getattr(place.row, self.subject))
+    def applies(self, place: Location, person: Principal) -> bool:
+        return not self._is_open(person, getattr(place.row, self.subject))
 
-    def where(self, sql: Sql, who: Principal) -> Any:
-        if who.is_above_rules:
+    def where(self, sql: Sql, person: Principal) -> Any:
+        if person.is_above_rules:
             return sql.matches(None)
-        is_open = sql.has_level(self.subject, lambda level: self._is_open(who, level))
+        is_open = sql.has_level(self.subject, lambda level: self._is_open(person, level))
         return sql.but_not(sql.matches(()), is_open)
 
     def level_of(self, row: object) -> Any:
         level = getattr(row, self.subject)
         return self.default if level is None else plain(level)
 
-    def _is_open(self, who: Principal, level: Any) -> bool:
+    def _is_open(self, person: Principal, level: Any) -> bool:
         level = self.default if level is None else plain(level)
-        return who.is_above_rules or (level is not None and who.index.level_id(level) in who.levels)
+        return person.is_above_rules or (
+            level is not None and person.index.level_id(level) in person.levels
+        )
 
 
 class DraftClause(Clause):
@@ -297,12 +301,12 @@ class DraftClause(Clause):
         super().__init__(title)
         self.subject, self.action, self._or_own = attribute, action, has_owner
 
-    def applies(self, place: Location, who: Principal) -> bool:
+    def applies(self, place: Location, person: Principal) -> bool:
         if self.is_published(place.row):
             return False
-        return place.decided(who, place.gathered(who), self.action, self._or_own)[0] <= 0
+        return place.decided(person, place.gathered(person), self.action, self._or_own)[0] <= 0
 
-    def where(self, sql: Sql, who: Principal) -> Any:
+    def where(self, sql: Sql, person: Principal) -> Any:
         is_draft = sql.but_not(sql.matches(()), sql.matches(((self.subject, TRUE),)))
         return sql.but_not(is_draft, sql.allows(self.action, or_own=self._or_own))
 

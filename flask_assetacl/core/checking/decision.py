@@ -52,7 +52,11 @@ NOTHING: Final = Held()
 
 
 def decide(
-    who: Principal, action: str, held: Held | None, owner: bool | None = None, as_twin: bool = False
+    person: Principal,
+    action: str,
+    held: Held | None,
+    owner: bool | None = None,
+    as_twin: bool = False,
 ) -> int:
     """Decide one action.
 
@@ -60,18 +64,18 @@ def decide(
     `as_twin` says that this is the `.own` twin of the action that was asked for with `or_own`.
     """
     allowed_by, owner_allowed_by, denied_by, twin_denied_by, forbidden_by, is_own = (
-        who.implications[action]
+        person.implications[action]
     )
-    if who.is_super_user:
+    if person.is_super_user:
         return SUPER_USER
     if held is None:
         return UNKNOWN_ASSET
-    if who.scope is not None and not who.scope.admits(action, held, owner, as_twin):
+    if person.scope is not None and not person.scope.admits(action, held, owner, as_twin):
         return OUT_OF_SCOPE
     allows, denies, forbids, _ = held
     if forbids and not forbids.isdisjoint(forbidden_by):
         return FORBIDDEN
-    if who.is_above_rules:
+    if person.is_above_rules:
         return SUPER_USER
     if denies and not denies.isdisjoint(denied_by):
         return DENIED
@@ -81,6 +85,6 @@ def decide(
     allows = allows - denies if denies else allows
     if not allows.isdisjoint(owner_allowed_by if owner else allowed_by):
         return ALLOWED
-    if ADMIN in allows and who.admin_implies_all:
+    if ADMIN in allows and person.admin_implies_all:
         return ADMINISTRATOR if denies.isdisjoint(twin_denied_by) else DENIED
     return UNSET

@@ -19,8 +19,8 @@ from .principal import Principal
 _MOST_ENDS_TRIED = 10
 
 
-def path_of(who: Principal, place: Location) -> tuple[str, ...]:
-    return place.path(who.index.model)
+def path_of(person: Principal, place: Location) -> tuple[str, ...]:
+    return place.path(person.index.model)
 
 
 def steps(place: Location | None, path: tuple[str, ...]) -> Iterator[tuple[str, Location | None]]:
@@ -33,10 +33,10 @@ def steps(place: Location | None, path: tuple[str, ...]) -> Iterator[tuple[str, 
 
 
 def stopping(
-    who: Principal, place: Location | None, path: tuple[str, ...]
+    person: Principal, place: Location | None, path: tuple[str, ...]
 ) -> Callable[[Rule], str | None]:
     """Return a function that names the private row at which a rule stops, if there is one."""
-    private = place.private_rows(who)[0].name if place and place.private_rows(who) else None
+    private = place.private_rows(person)[0].name if place and place.private_rows(person) else None
     above = () if private is None else path[: path.index(private)] if private in path else path
 
     def stopped_by(rule: Rule) -> str | None:
@@ -47,19 +47,21 @@ def stopping(
 
 
 def rules_along(
-    who: Principal, path: tuple[str, ...], place: Location | None = None
+    person: Principal, path: tuple[str, ...], place: Location | None = None
 ) -> Iterator[Rule]:
     """Yield the rules that count for this person, from the top down. `place` adds its rows'."""
-    stopped_by = stopping(who, place, path)
-    return (rule for rule in _rules_met(who, path, place) if not stopped_by(rule))
+    stopped_by = stopping(person, place, path)
+    return (rule for rule in _rules_met(person, path, place) if not stopped_by(rule))
 
 
-def rules_in_rows(who: Principal, row: Location) -> list[Rule]:
+def rules_in_rows(person: Principal, row: Location) -> list[Rule]:
     """List the allows that a row, or one related to it, gives this person."""
     rules: list[Rule] = []
     for clause in row.resource.allows if row.resource else ():
-        if (related := clause.matching_row(row, who)) is not None:
-            rules += rules_from(row, clause, clause.named_by(related) or "", related, who.user_id)
+        if (related := clause.matching_row(row, person)) is not None:
+            rules += rules_from(
+                row, clause, clause.named_by(related) or "", related, person.user_id
+            )
     return rules
 
 
@@ -78,31 +80,31 @@ def rules_from(
         yield Rule(row.name, subject, action, "allow", team, *how)
 
 
-def known_actions(who: Principal, place: Location) -> frozenset[str]:
+def known_actions(person: Principal, place: Location) -> frozenset[str]:
     """Name the actions that the policy mentions, or a class on the way."""
     declared = (each.resource.actions for each in place.chain if each.resource)
-    return who.index.known_actions.union(*declared, [place.read] if place.read else ())
+    return person.index.known_actions.union(*declared, [place.read] if place.read else ())
 
 
-def _rules_met(who: Principal, path: tuple[str, ...], place: Location | None) -> Iterator[Rule]:
+def _rules_met(person: Principal, path: tuple[str, ...], place: Location | None) -> Iterator[Rule]:
     for name, row in steps(place, path):
         if row is None or row.has_own_rules:
-            yield from _stored_rules(who, name)
+            yield from _stored_rules(person, name)
         if row is not None:
-            yield from rules_in_rows(who, row)
+            yield from rules_in_rows(person, row)
 
 
-def _stored_rules(who: Principal, name: str) -> Iterator[Rule]:
-    groups, user, subject = who.groups(), who.user, f"{USER_PREFIX}{who.user_id}"
-    rules = who.index.model.assets.get(name, BARE).rules
+def _stored_rules(person: Principal, name: str) -> Iterator[Rule]:
+    groups, user, subject = person.groups(), person.user, f"{USER_PREFIX}{person.user_id}"
+    rules = person.index.model.assets.get(name, BARE).rules
     for group, action in sorted(key for key in rules if key[0] in groups):
-        until = who.end_of_membership(group)
+        until = person.end_of_membership(group)
         yield Rule(name, group, action, effect_of(rules[group, action]), until=until)
-    for team, record in who.teams.items():
+    for team, record in person.teams.items():
         for action in (
-            sorted(record.rules[name]) if name in record.rules and who.is_in(team) else ()
+            sorted(record.rules[name]) if name in record.rules and person.is_in(team) else ()
         ):
-            ends = record.until.get(Entry("asset", name, action)), who.end_of_team(team)
+            ends = record.until.get(Entry("asset", name, action)), person.end_of_team(team)
             yield Rule(name, subject, action, "allow", team=team, until=dates.earliest(*ends))
     for action, allowed in sorted(user.rules.get(name, {}).items()):
         until = user.until.get(Entry("asset", name, action))
@@ -110,11 +112,11 @@ def _stored_rules(who: Principal, name: str) -> Iterator[Rule]:
 
 
 def rules_about(
-    who: Principal, path: tuple[str, ...], action: str, place: Location | None = None
+    person: Principal, path: tuple[str, ...], action: str, place: Location | None = None
 ) -> Iterator[Rule]:
     """Yield those of `rules_along` that can bear on `action`."""
-    implies = who.implications.implies
-    for rule in rules_along(who, path, place):
+    implies = person.implications.implies
+    for rule in rules_along(person, path, place):
         blocks = implies(action, rule.action) or implies(action.removesuffix(OWN), rule.action)
         if (
             implies(rule.action, action)
@@ -124,12 +126,12 @@ def rules_about(
             yield rule
 
 
-def explain(who: Principal, place: Location, action: str, or_own: bool = False) -> Decision:
-    outcome, decided = place.outcome(who, action, or_own)
-    path = path_of(who, place)
-    rule = _deciding_rule(who, outcome, decided, path, place)
+def explain(person: Principal, place: Location, action: str, or_own: bool = False) -> Decision:
+    outcome, decided = place.outcome(person, action, or_own)
+    path = path_of(person, place)
+    rule = _deciding_rule(person, outcome, decided, path, place)
     if outcome == decision.FORBIDDEN:
-        rule, why = _forbidding(who, place, decided) or (None, _hiding(who, place))
+        rule, why = _forbidding(person, place, decided) or (None, _hiding(person, place))
     elif rule is not None:
         why = _said(rule)
         if outcome == decision.SUPER_USER:
@@ -144,20 +146,20 @@ def explain(who: Principal, place: Location, action: str, or_own: bool = False) 
     elif outcome == decision.UNKNOWN_ASSET:
         why = place.problem
     elif outcome == decision.NOT_OWNER:
-        why = f"{_person(who)} does not own {place.name!r}."
+        why = f"{_person(person)} does not own {place.name!r}."
     elif outcome == decision.OUT_OF_SCOPE:
         why = f"This identity is limited, and not to {action!r} on {place.name!r}."
     else:
-        why = _nothing_allows(who, place, action, or_own)
+        why = _nothing_allows(person, place, action, or_own)
     if place.anchor is not None and place.resource is None and place.anchor != place.name:
         why += f" {place.name!r} is unknown, so the rules of {place.anchor!r} apply."
     reason = f"{'Allowed' if outcome > 0 else 'Denied'}: {why}"
     return Decision(outcome > 0, reason, action, str(place.name), rule, path)
 
 
-def as_if_unset(who: Principal, name: str, action: str) -> Decision:
+def as_if_unset(person: Principal, name: str, action: str) -> Decision:
     """Refuse in the words for an asset on which no rule allows the action."""
-    why = _nothing_allows(who, Location(name, None), action, or_own=False)
+    why = _nothing_allows(person, Location(name, None), action, or_own=False)
     return Decision(False, f"Denied: {why}", action, str(name))
 
 
@@ -180,35 +182,35 @@ def how_held(rule: Rule) -> str:
     return said if rule.until is None else f"{said} until {dates.text_of(rule.until)}"
 
 
-def _nothing_allows(who: Principal, place: Location, action: str, or_own: bool) -> str:
+def _nothing_allows(person: Principal, place: Location, action: str, or_own: bool) -> str:
     as_owner = f", or {action + OWN!r} as its owner," if or_own else ""
-    why = f"No rule allows {action!r} on {place.name!r}{as_owner} to {_person(who)}."
-    for moment in who.last_moments(path_of(who, place))[:_MOST_ENDS_TRIED]:
-        if place.outcome(who.at(moment), action, or_own)[0] > 0:
+    why = f"No rule allows {action!r} on {place.name!r}{as_owner} to {_person(person)}."
+    for moment in person.last_moments(path_of(person, place))[:_MOST_ENDS_TRIED]:
+        if place.outcome(person.at(moment), action, or_own)[0] > 0:
             return f"{why} Their access ended at {dates.text_of(moment + dates.TICK)}."
-    path, enough = path_of(who, place), who.implications[action].allowed_by
-    stopped_by = stopping(who, place, path)
-    for rule in _rules_met(who, path, place) if place.private_rows(who) else ():
+    path, enough = path_of(person, place), person.implications[action].allowed_by
+    stopped_by = stopping(person, place, path)
+    for rule in _rules_met(person, path, place) if place.private_rows(person) else ():
         if rule.action in enough and (private := stopped_by(rule)):
             return f"{why} {_said(rule)}, but that stops at {private!r}, which is private."
-    known = known_actions(who, place)
+    known = known_actions(person, place)
     if action not in known and action != ADMIN:
         why += f" No declaration or group's rule mentions it.{suggest(action, sorted(known))}"
     return why
 
 
 def _deciding_rule(
-    who: Principal, outcome: int, action: str, path: tuple[str, ...], place: Location
+    person: Principal, outcome: int, action: str, path: tuple[str, ...], place: Location
 ) -> Rule | None:
     """The highest deny, since lifting a lower one changes nothing; or the nearest allow."""
     implies, is_owner = (
-        who.implications.implies,
-        bool(place.is_owned_by(who)) or action.endswith(OWN),
+        person.implications.implies,
+        bool(place.is_owned_by(person)) or action.endswith(OWN),
     )
     if outcome == decision.SUPER_USER:
-        rules = list(rules_along(who, (ROOT,)))
+        rules = list(rules_along(person, (ROOT,)))
     else:
-        rules = list(rules_along(who, path, place))
+        rules = list(rules_along(person, path, place))
     denies = [rule for rule in rules if rule.effect == "deny"]
     if outcome == decision.DENIED:
         denied = (action, action.removesuffix(OWN))
@@ -223,75 +225,78 @@ def _deciding_rule(
     if outcome == decision.UNSET:
         # An allow that would have been enough, had it not been denied.
         wanted = {rule.action for rule in enough}
-        if who.admin_implies_all and any(rule.action == ADMIN for rule in allows):
+        if person.admin_implies_all and any(rule.action == ADMIN for rule in allows):
             wanted.add(ADMIN)
         return next((rule for rule in denies if rule.action in wanted), None)
     return None
 
 
-def _forbidding(who: Principal, place: Location, action: str) -> tuple[Rule, str] | None:
+def _forbidding(person: Principal, place: Location, action: str) -> tuple[Rule, str] | None:
     """Find the highest `Forbid` that refuses an action to this person."""
-    for row, clause in place.locks(who):
-        refused, held = clause.actions & who.implications[action].forbidden_by, row.gathered(who)
-        if refused and held and not clause.exempts(row, who, held):
-            rule = rule_of_lock(who, row, clause, action if action in refused else min(refused))
+    for row, clause in place.locks(person):
+        refused, held = (
+            clause.actions & person.implications[action].forbidden_by,
+            row.gathered(person),
+        )
+        if refused and held and not clause.exempts(row, person, held):
+            rule = rule_of_lock(person, row, clause, action if action in refused else min(refused))
             what = "Everything" if EVERY_ACTION in refused else repr(rule.action)
             why = f"{what} is forbidden on {row.name!r}"
             if rule.condition is not None:
                 why += f" while {rule.condition}"
             if clause.unless:
                 needed = " or ".join(map(repr, sorted(clause.unless)))
-                why += f", except to who is allowed {needed} there, and {_person(who)} is not"
+                why += f", except to who is allowed {needed} there, and {_person(person)} is not"
             return rule, f"{why}."
     return None
 
 
-def rule_of_lock(who: Principal, row: Location, clause: ForbidClause, action: str) -> Rule:
+def rule_of_lock(person: Principal, row: Location, clause: ForbidClause, action: str) -> Rule:
     """A `Forbid` names everyone, which is the root group. Every action is spelt "*"."""
     action = "*" if action == EVERY_ACTION else action
     condition = str(clause.when) or None
-    return Rule(row.name, who.index.root_group, action, "forbid", condition=condition)
+    return Rule(row.name, person.index.root_group, action, "forbid", condition=condition)
 
 
-def level_refusal(who: Principal, level: int | str) -> Decision:
-    id = who.index.level_id(level)
-    if who.is_confined and (id in who.levels or who.is_above_rules):
+def level_refusal(person: Principal, level: int | str) -> Decision:
+    id = person.index.level_id(level)
+    if person.is_confined and (id in person.levels or person.is_above_rules):
         return Decision(False, "Denied: This identity is limited to one place, and holds no level.")
     if id is None:
         return Decision(False, f"Denied: There is no view level {level!r}.")
-    name = who.index.model.levels[id].name
-    return Decision(False, f"Denied: The view level {name!r} is closed to {_person(who)}.")
+    name = person.index.model.levels[id].name
+    return Decision(False, f"Denied: The view level {name!r} is closed to {_person(person)}.")
 
 
-def view_refusal(who: Principal, place: Location) -> Decision:
+def view_refusal(person: Principal, place: Location) -> Decision:
     if place.anchor is None:
         return Decision(False, f"Denied: {place.problem}", asset=str(place.name))
     if place.read is not None:
-        return explain(who, place, place.read)
-    if place.hidden_by(who) is None:
+        return explain(person, place, place.read)
+    if place.hidden_by(person) is None:
         rule, why = None, f"This identity is limited, and {place.name!r} is outside its place."
     else:
-        rule, why = _forbidding(who, place, EVERY_ACTION) or (None, _hiding(who, place))
-    return Decision(False, f"Denied: {why}", None, str(place.name), rule, path_of(who, place))
+        rule, why = _forbidding(person, place, EVERY_ACTION) or (None, _hiding(person, place))
+    return Decision(False, f"Denied: {why}", None, str(place.name), rule, path_of(person, place))
 
 
-def _hiding(who: Principal, place: Location) -> str:
+def _hiding(person: Principal, place: Location) -> str:
     """Say which level or draft hides a place."""
-    hider = place.hidden_by(who)
+    hider = place.hidden_by(person)
     assert hider is not None
     name, resource = hider.name, hider.resource
-    level = who.index.model.assets.get(name, BARE).level
-    if resource is not None and (who.is_above_rules or who.passes_own_gate(name)):
-        if resource.level and resource.level.applies(hider, who):
+    level = person.index.model.assets.get(name, BARE).level
+    if resource is not None and (person.is_above_rules or person.passes_own_gate(name)):
+        if resource.level and resource.level.applies(hider, person):
             level = resource.level.level_of(hider.row)
         elif resource.draft:
             action = resource.draft.action
             return f"{name!r} is not published, and only who may {action!r} there sees a draft."
     if level is None:
         return f"{name!r} has no level, and its resource declares no default_level."
-    return f"{level_refusal(who, level).reason.removeprefix('Denied: ')} It is set on {name!r}."
+    return f"{level_refusal(person, level).reason.removeprefix('Denied: ')} It is set on {name!r}."
 
 
-def _person(who: Principal) -> str:
-    groups = ", ".join(map(repr, sorted(who.assigned)))
-    return f"{'a guest' if who.user_id is None else f'user {who.user_id!r}'} (in {groups})"
+def _person(person: Principal) -> str:
+    groups = ", ".join(map(repr, sorted(person.assigned)))
+    return f"{'a guest' if person.user_id is None else f'user {person.user_id!r}'} (in {groups})"

@@ -43,9 +43,9 @@ class Met(NamedTuple):
 
 def rules_at(checker: Checker, place: Location) -> list[Met]:
     """List every allow and deny on the way to a place, stored or in a row, from the top down."""
-    who, now = checker.who, dates.now()
-    path = place.path(who.index.model)
-    index, records = checker.source._read(Selection("asset", path)) if path else (who.index, {})
+    person, now = checker.person, dates.now()
+    path = place.path(person.index.model)
+    index, records = checker.source._read(Selection("asset", path)) if path else (person.index, {})
     found: list[tuple[Rule, bool]] = []
     for name, row in explanation.steps(place, path):
         for (group, action), allowed in index.model.assets.get(name, BARE).rules.items():
@@ -61,17 +61,17 @@ def rules_at(checker: Checker, place: Location) -> list[Met]:
                     counting.add(action)
         for clause in row.resource.allows if row and row.resource else ():
             assert row is not None
-            for named, related in clause.everyone_named(row, _answers(clause, row, who)):
+            for named, related in clause.everyone_named(row, _answers(clause, row, person)):
                 rules = explanation.rules_from(row, clause, named, related)
                 found += ((rule, False) for rule in rules)
-    stopped_by = explanation.stopping(who, place, path)
+    stopped_by = explanation.stopping(person, place, path)
     return [Met(rule, stopped_by(rule), is_covered) for rule, is_covered in found]
 
 
-def _answers(clause: AllowClause, row: Location, who: Principal) -> Answers:
+def _answers(clause: AllowClause, row: Location, person: Principal) -> Answers:
     """List a secret link whoever asks, by answering with the row's own secret."""
     if not isinstance(clause, AllowGroup) or clause.via or not clause.when.asked:
-        return who.answers
+        return person.answers
     return Answers({ask: getattr(row.row, name) for name, ask in clause.when.asked.items()})
 
 
@@ -80,14 +80,14 @@ def members_in_rows(checker: Checker, team: str) -> set[str]:
     resource = checker.resources.of_name(team)
     if resource is None or not resource.members:
         return set()
-    place, answers = checker.locate(ExactName(team)), checker.who.answers
+    place, answers = checker.locate(ExactName(team)), checker.person.answers
     clauses = () if place.anchor is None else resource.members
     return {id for clause in clauses for id, _ in clause.everyone_named(place, answers)}
 
 
 def members_of(checker: Checker, team: str) -> set[str]:
     """Return the ids of a team's members today: the stored ones, and those in the app's rows."""
-    if not checker.rows.team_exists(checker.who, team):
+    if not checker.rows.team_exists(checker.person, team):
         return set()
     _, users = checker.source._read(Selection("team", [team]))
     now = dates.now()
@@ -140,33 +140,33 @@ def who_may(guest: Checker, action: str, asset: object, or_own: bool) -> Who:
     checker = for_many(guest)
     place, index = checker.locate(asset), checker.index
 
-    def may(who: Principal) -> bool:
-        return place.outcome(who, action, or_own)[0] > 0
+    def may(person: Principal) -> bool:
+        return place.outcome(person, action, or_own)[0] > 0
 
     def of_group(group: str) -> Principal:
         return checker.principal(index, "", {}, [group])
 
     people = people_at(checker, place, _groups_to_read(checker, place, action))
-    allowed = {id for id, who in people.items() if may(who)}
+    allowed = {id for id, person in people.items() if may(person)}
     owner = place.resource.owner_of(place.row) if place.resource and place.row is not None else None
     # An owner who is stored nowhere, and whom owning it gives nothing, is one of a group.
-    if owner in allowed and owner not in (who := people[owner]).records:
-        is_named = any(explanation.rules_in_rows(who, row) for row in place.chain)
-        if not is_named and may(checker.principal(index, "", who.records, who.more)):
+    if owner in allowed and owner not in (person := people[owner]).records:
+        is_named = any(explanation.rules_in_rows(person, row) for row in place.chain)
+        if not is_named and may(checker.principal(index, "", person.records, person.more)):
             allowed.remove(owner)
     return Who(
         tuple(sorted(group for group in index.model.groups if may(of_group(group)))),
         tuple(sorted(allowed)),
-        may(checker.who),
+        may(checker.person),
     )
 
 
-def rows_naming(checker: Checker, who: Principal) -> tuple[set[str], list[Resource]]:
+def rows_naming(checker: Checker, person: Principal) -> tuple[set[str], list[Resource]]:
     """Name the rows that name a person or a team of theirs, and the classes that cannot tell."""
     adapter, found, unsearched = checker.rows.adapter, set[str](), []
     for resource in checker.resources.by_class.values():
-        for clause, value in _searches(resource, who):
-            names = adapter.naming(resource, clause, value, who.answers)
+        for clause, value in _searches(resource, person):
+            names = adapter.naming(resource, clause, value, person.answers)
             if names is None or not adapter.can_load(resource):
                 unsearched.append(resource)
                 break
@@ -174,19 +174,19 @@ def rows_naming(checker: Checker, who: Principal) -> tuple[set[str], list[Resour
     return found, unsearched
 
 
-def _searches(resource: Resource, who: Principal) -> Iterator[tuple[AllowUser, str]]:
+def _searches(resource: Resource, person: Principal) -> Iterator[tuple[AllowUser, str]]:
     """An owner's id, or a team's key, is searched for as a user's id is."""
-    if who.user_id and resource.owner is not None:
+    if person.user_id and resource.owner is not None:
         by_owner = AllowUser("owner=", frozenset(), None, None)
         by_owner.subject = resource.owner
-        yield by_owner, who.user_id
+        yield by_owner, person.user_id
     for clause in resource.allows:
-        if who.user_id and isinstance(clause, AllowUser):
-            yield clause, who.user_id
+        if person.user_id and isinstance(clause, AllowUser):
+            yield clause, person.user_id
         elif isinstance(clause, AllowTeam):
             by_key = AllowUser(clause.title, clause.actions, clause.via, None)
             by_key.subject, by_key.when = clause.subject, clause.when
-            teams = (team for team in who.teams if team.startswith(clause.prefix))
+            teams = (team for team in person.teams if team.startswith(clause.prefix))
             yield from ((by_key, team.removeprefix(clause.prefix)) for team in teams)
 
 
@@ -208,7 +208,9 @@ def _groups_allowed(checker: Checker, place: Location, actions: set[str]) -> Ite
         yield from (g for g, held in checker.index.rules_on(name).items() if held.allows & actions)
         for clause in row.resource.allows if row and row.resource else ():
             if row and isinstance(clause, AllowGroup) and clause.actions & actions:
-                yield from (group for group, _ in clause.everyone_named(row, checker.who.answers))
+                yield from (
+                    group for group, _ in clause.everyone_named(row, checker.person.answers)
+                )
 
 
 def _user_ids(users: Users) -> Iterator[str]:

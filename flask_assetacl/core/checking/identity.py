@@ -56,22 +56,22 @@ class Identity:
 
     @property
     def is_super_user(self) -> bool:
-        return self._who.is_super_user
+        return self._person.is_super_user
 
     @property
     def groups(self) -> frozenset[str]:
         """The assigned groups and all their ancestors."""
-        return self._who.groups()
+        return self._person.groups()
 
     @property
     def teams(self) -> frozenset[str]:
         """The names of the teams that this person is in."""
-        return frozenset(filter(self._who.is_in, self._who.teams))
+        return frozenset(filter(self._person.is_in, self._person.teams))
 
     @property
     def view_levels(self) -> frozenset[int]:
         """The ids of the levels that name this person or one of their groups."""
-        return frozenset() if self._who.is_confined else self._who.levels
+        return frozenset() if self._person.is_confined else self._person.levels
 
     @_warn_of_none
     def limited_to(self, actions: str | Iterable[str], under: object = None) -> Identity:
@@ -95,18 +95,18 @@ class Identity:
 
     def explain(self, action: str, asset: object = ROOT, *, or_own: bool = False) -> Decision:
         """Answer as `can` does, with the deciding rule and a sentence for people."""
-        return explanation.explain(self._who, self._checker.locate(asset), action, or_own)
+        return explanation.explain(self._person, self._checker.locate(asset), action, or_own)
 
     def has_view_level(self, level: int | str) -> bool:
         """Say whether a level, given by id or name, is open to this person."""
-        who = self._who
-        id = who.index.level_id(level)
-        return (id in who.levels or who.is_above_rules) and not who.is_confined
+        person = self._person
+        id = person.index.level_id(level)
+        return (id in person.levels or person.is_above_rules) and not person.is_confined
 
     def can_view(self, asset: object) -> bool:
         """Say whether nothing hides an asset or object, and any `read` action is allowed."""
-        who = self._checker.who
-        return self._checker.locate(asset).is_viewable(who)
+        person = self._checker.person
+        return self._checker.locate(asset).is_viewable(person)
 
     def check(self, action: str, asset: object = ROOT, *, or_own: bool = False) -> None:
         """Raise `AccessDenied` unless `can`."""
@@ -116,13 +116,13 @@ class Identity:
     def check_view_level(self, level: int | str) -> None:
         """Raise `AccessDenied` unless `has_view_level`."""
         if not self.has_view_level(level):
-            raise AccessDenied(explanation.level_refusal(self._who, level))
+            raise AccessDenied(explanation.level_refusal(self._person, level))
 
     def check_view(self, asset: object) -> None:
         """Raise `AccessDenied` unless `can_view`."""
         place = self._checker.locate(asset)
-        if not place.is_viewable(self._who):
-            raise AccessDenied(explanation.view_refusal(self._who, place))
+        if not place.is_viewable(self._person):
+            raise AccessDenied(explanation.view_refusal(self._person, place))
 
     def can_all(self, action: str, assets: Iterable[object], *, or_own: bool = False) -> bool:
         """Say whether `action` is allowed on each asset. Only a super user passes with none."""
@@ -140,10 +140,10 @@ class Identity:
 
     def actions(self, asset: object = ROOT) -> frozenset[str]:
         """Return the actions allowed on an asset, of those that the policy mentions."""
-        who, place = self._who, self._checker.locate(asset)
-        held, known = place.held(who), explanation.known_actions(who, place)
-        candidates = known.union(who.personal_actions())
-        return frozenset(each for each in candidates if place.decided(who, held, each)[0] > 0)
+        person, place = self._person, self._checker.locate(asset)
+        held, known = place.held(person), explanation.known_actions(person, place)
+        candidates = known.union(person.personal_actions())
+        return frozenset(each for each in candidates if place.decided(person, held, each)[0] > 0)
 
     def can_manage_user(self, user_id: UserId) -> bool:
         """Say whether this person manages users, and that one does not outrank them."""
@@ -156,16 +156,16 @@ class Identity:
         return user.user_id != self.user_id or self._checker.source._would_forget_oneself(self)
 
     @property
-    def _who(self) -> Principal:
-        return self._checker.who
+    def _person(self) -> Principal:
+        return self._checker.person
 
     def _manageable(self, user_id: UserId) -> Principal | None:
         key = user_key(user_id)
-        if not rank.manages_users(self._who):
+        if not rank.manages_users(self._person):
             return None
-        user = self._who if key == self.user_id else self._checker.principal_of(key)
+        user = self._person if key == self.user_id else self._checker.principal_of(key)
         selves = (user, *map(user.at, user.ends()))
-        return None if any(rank.outranks(each, self._who) for each in selves) else user
+        return None if any(rank.outranks(each, self._person) for each in selves) else user
 
 
 def checker_of(identity: Identity) -> Checker:

@@ -46,90 +46,90 @@ class Location(NamedTuple):
     # For showing a group's rules: a `.own` action then counts as for an owner.
     ignores_owner: bool = False
 
-    def gathered(self, who: Principal) -> Held | None:
+    def gathered(self, person: Principal) -> Held | None:
         """Gather this person's rules from the root down to here. None is an unknown asset."""
         anchor, resource, parent, results = self.anchor, self.resource, self.parent, self.results
         if anchor is None:
             return None
         if resource is None:
-            return who.held(anchor) if parent is None else self._below_container(who)
-        if results and who in results:
-            known: Held = results[who]
+            return person.held(anchor) if parent is None else self._below_container(person)
+        if results and person in results:
+            known: Held = results[person]
             return known
-        held = who.held(anchor) if parent is None else parent.gathered(who)
+        held = person.held(anchor) if parent is None else parent.gathered(person)
         if held is None:
             return None
-        if resource.private and resource.private.applies(self, who):
+        if resource.private and resource.private.applies(self, person):
             held = held.entering_private_row()
-        if (name := self.stored_name) and (stored := who.own(name)) is not NOTHING:
+        if (name := self.stored_name) and (stored := person.own(name)) is not NOTHING:
             held |= stored
         for allow in resource.allows:
-            if allow.applies(self, who):
+            if allow.applies(self, person):
                 held |= allow.gives
         for forbid in resource.forbids:
-            if forbid.applies(self, who) and not forbid.exempts(self, who, held):
+            if forbid.applies(self, person) and not forbid.exempts(self, person, held):
                 held |= forbid.gives
         if results is not None:
-            results[who] = held
+            results[person] = held
         return held
 
-    def hidden_by(self, who: Principal) -> Location | None:
+    def hidden_by(self, person: Principal) -> Location | None:
         """Return the highest asset or row whose level, draft or `Forbid` hides this."""
-        if self.anchor is None or who.is_super_user:
+        if self.anchor is None or person.is_super_user:
             return None
-        if self.results and (who, "hidden") in self.results:
-            known: Location | None = self.results[who, "hidden"]
+        if self.results and (person, "hidden") in self.results:
+            known: Location | None = self.results[person, "hidden"]
             return known
-        hider = self.parent.hidden_by(who) if self.parent else None
+        hider = self.parent.hidden_by(person) if self.parent else None
         if hider is None and not (self.resource and self.parent):
-            hider = _closed_asset(who, self.anchor)
-        if hider is None and self.resource and self._hides_itself(who, self.resource):
+            hider = _closed_asset(person, self.anchor)
+        if hider is None and self.resource and self._hides_itself(person, self.resource):
             # Not `self`, which would keep a container and its rows alive in a circle.
             hider = self._replace(results=None)
         if self.results is not None:
-            self.results[who, "hidden"] = hider
+            self.results[person, "hidden"] = hider
         return hider
 
-    def held(self, who: Principal) -> Held | None:
+    def held(self, person: Principal) -> Held | None:
         """Return all that `decide` needs. What hides a row forbids the action of reading it."""
-        held = self.gathered(who)
-        if self.read is None or held is None or self.hidden_by(who) is None:
+        held = self.gathered(person)
+        if self.read is None or held is None or self.hidden_by(person) is None:
             return held
         return held | Held(forbids=frozenset([self.read]))
 
-    def outcome(self, who: Principal, action: str, or_own: bool = False) -> tuple[int, str]:
+    def outcome(self, person: Principal, action: str, or_own: bool = False) -> tuple[int, str]:
         """Return the decision, and the action that it was made on."""
         if or_own:
             if self.resource is None:
                 raise UsageError(f"or_own=True needs a declared object, and {self.name!r} is none.")
             self.resource.require_owner()
-        return self.decided(who, self.held(who), action, or_own)
+        return self.decided(person, self.held(person), action, or_own)
 
     def decided(
-        self, who: Principal, held: Held | None, action: str, or_own: bool = False
+        self, person: Principal, held: Held | None, action: str, or_own: bool = False
     ) -> tuple[int, str]:
-        owner = self.is_owned_by(who)
-        outcome = decide(who, action, held, owner)
-        if or_own and outcome <= 0 and (own := decide(who, action + OWN, held, owner, True)) > 0:
+        owner = self.is_owned_by(person)
+        outcome = decide(person, action, held, owner)
+        if or_own and outcome <= 0 and (own := decide(person, action + OWN, held, owner, True)) > 0:
             return own, action + OWN
         return outcome, action
 
-    def is_viewable(self, who: Principal) -> bool:
+    def is_viewable(self, person: Principal) -> bool:
         if self.read is not None:
-            return self.outcome(who, self.read)[0] > 0
-        if who.is_super_user or self.anchor is None:
-            return who.is_super_user
-        if who.scope is not None and not who.scope.contains(self.gathered(who)):
+            return self.outcome(person, self.read)[0] > 0
+        if person.is_super_user or self.anchor is None:
+            return person.is_super_user
+        if person.scope is not None and not person.scope.contains(self.gathered(person)):
             return False
-        return self.hidden_by(who) is None
+        return self.hidden_by(person) is None
 
-    def is_owned_by(self, who: Principal) -> bool | None:
+    def is_owned_by(self, person: Principal) -> bool | None:
         resource = self.resource
         if resource is None or self.ignores_owner:
             return None
         if resource.owner is None or self.row is None:
             return False
-        return resource.owner_of(self.row) == (who.user_id or False)
+        return resource.owner_of(self.row) == (person.user_id or False)
 
     @property
     def is_missing_object(self) -> bool:
@@ -155,19 +155,21 @@ class Location(NamedTuple):
         rows = [each.stored_name for each in self.chain] if self.resource else []
         return (*filter(None, rows), *model.ancestry(self.anchor))[::-1]
 
-    def private_rows(self, who: Principal) -> list[Location]:
+    def private_rows(self, person: Principal) -> list[Location]:
         """List the rows, from here upwards, at which allows from above stop, but `core.admin`."""
         return [
             each
             for each in self.chain
-            if each.resource and each.resource.private and each.resource.private.applies(each, who)
+            if each.resource
+            and each.resource.private
+            and each.resource.private.applies(each, person)
         ]
 
-    def locks(self, who: Principal) -> Iterator[tuple[Location, ForbidClause]]:
+    def locks(self, person: Principal) -> Iterator[tuple[Location, ForbidClause]]:
         """Yield each `Forbid` whose condition holds, from the top down, whoever is exempt."""
         for each in reversed(self.chain):
             for clause in each.resource.forbids if each.resource else ():
-                if clause.applies(each, who):
+                if clause.applies(each, person):
                     yield each, clause
 
     def anchored_at(self, anchor: str) -> Location:
@@ -175,37 +177,37 @@ class Location(NamedTuple):
         parent = self.parent and self.parent.anchored_at(anchor)
         return self._replace(anchor=anchor, parent=parent, results=None)
 
-    def _hides_itself(self, who: Principal, resource: Resource) -> bool:
+    def _hides_itself(self, person: Principal, resource: Resource) -> bool:
         name = self.stored_name
-        if not (name is None or who.is_above_rules or who.passes_own_gate(name)):
+        if not (name is None or person.is_above_rules or person.passes_own_gate(name)):
             return True
         if (
             resource.may_forbid_all
-            and (held := self.gathered(who))
+            and (held := self.gathered(person))
             and EVERY_ACTION in held.forbids
         ):
             return True
-        return bool(resource.hiders) and any(c.applies(self, who) for c in resource.hiders)
+        return bool(resource.hiders) and any(c.applies(self, person) for c in resource.hiders)
 
-    def _below_container(self, who: Principal) -> Held | None:
+    def _below_container(self, person: Principal) -> Held | None:
         """The rows above a plain asset can take rights away there, and allow nothing."""
         assert self.anchor is not None
         assert self.parent is not None
-        held, above = who.held(self.anchor), self.parent.gathered(who)
+        held, above = person.held(self.anchor), self.parent.gathered(person)
         if held is None or above is None:
             return None
-        for private in self.private_rows(who)[:1]:
-            path = self.path(who.index.model)
+        for private in self.private_rows(person)[:1]:
+            path = self.path(person.index.model)
             held = held.entering_private_row()
             for name in path[path.index(private.name) :]:
-                held |= who.own(name)
+                held |= person.own(name)
         return held | Held(forbids=above.forbids)
 
 
-def _closed_asset(who: Principal, name: str) -> Location | None:
-    if who.is_above_rules or who.passes_gates(name):
+def _closed_asset(person: Principal, name: str) -> Location | None:
+    if person.is_above_rules or person.passes_gates(name):
         return None
-    model = who.index.model
+    model = person.index.model
     above = [*model.ancestry(name)] if model.in_tree(name) else []
-    closed = next((each for each in reversed(above) if not who.passes_own_gate(each)), name)
+    closed = next((each for each in reversed(above) if not person.passes_own_gate(each)), name)
     return Location(closed, closed)

@@ -5,14 +5,14 @@ from .decision import decide
 from .principal import Principal
 
 
-def ranking_rights(who: Principal) -> list[tuple[str, str]]:
-    assets = (ROOT, who.index.model.users_asset)
+def ranking_rights(person: Principal) -> list[tuple[str, str]]:
+    assets = (ROOT, person.index.model.users_asset)
     return [(action, asset) for action in (ADMIN, MANAGE) for asset in assets]
 
 
-def holds(who: Principal, action: str, asset: str) -> bool:
+def holds(person: Principal, action: str, asset: str) -> bool:
     """Check an asset of the tree, with no fallback: a missing users asset is the super users'."""
-    return decide(who, action, who.held(asset)) > 0
+    return decide(person, action, person.held(asset)) > 0
 
 
 def outranks(user: Principal, actor: Principal) -> bool:
@@ -23,6 +23,6 @@ def outranks(user: Principal, actor: Principal) -> bool:
     )
 
 
-def manages_users(who: Principal) -> bool:
-    is_whole_user = who.user_id is not None and who.scope is None
-    return is_whole_user and holds(who, MANAGE, who.index.model.users_asset)
+def manages_users(person: Principal) -> bool:
+    is_whole_user = person.user_id is not None and person.scope is None
+    return is_whole_user and holds(person, MANAGE, person.index.model.users_asset)

@@ -55,8 +55,8 @@ class Rows:
         self._notice_changes()
         return self._version
 
-    def locate(self, model: Model, asset: object, who: Principal | None = None) -> Location:
-        """With `who`, a name that carries a rule of theirs never falls back to another asset."""
+    def locate(self, model: Model, asset: object, person: Principal | None = None) -> Location:
+        """With `person`, a name that carries a rule of theirs never falls back to another asset."""
         resources = self.resources
         if not isinstance(asset, str):
             if isinstance(asset, Location):
@@ -67,8 +67,8 @@ class Rows:
             return self.locate_name(model, resource, asset)
         if model.in_tree(asset):
             return self._locate_asset(model, asset)
-        records = () if who is None else (who.user, *who.teams.values())
-        is_limit = who is not None and who.scope is not None and asset in who.scope.places
+        records = () if person is None else (person.user, *person.teams.values())
+        is_limit = person is not None and person.scope is not None and asset in person.scope.places
         if asset in model.assets or is_limit or any(asset in each.rules for each in records):
             # Falling back would skip the object's own denies.
             return Location(
@@ -108,16 +108,16 @@ class Rows:
         key = parse_key(name[len(resource.prefix) :], resource.key_type or int)
         return isinstance(key, int) and key >= 2**63
 
-    def team_exists(self, who: Principal, name: str) -> bool:
+    def team_exists(self, person: Principal, name: str) -> bool:
         """Say whether a team's row can be found and placed. One that nothing loads counts."""
         resource = self.resources.of_name(name)
         if resource is None or not self.adapter.can_load(resource):
             return True
         self._notice_changes()
-        row = self._row_named(resource, name, who.teams)
+        row = self._row_named(resource, name, person.teams)
         if row is None or self.adapter.is_being_deleted(row):
             return False
-        return self._locate_row(who.index.model, row).anchor is not None
+        return self._locate_row(person.index.model, row).anchor is not None
 
     def teams_of(self, user_id: str, answers: Answers) -> frozenset[str]:
         """Name the teams that `Members` puts someone in."""

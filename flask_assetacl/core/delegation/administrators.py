@@ -18,7 +18,7 @@ from .authority import Authority, holds_at
 
 def refuse_to_deny_one(authority: Authority, user_id: str, name: str, grants: list[str]) -> None:
     """`grants` are the actions, besides `core.admin`, that let the actor set this rule."""
-    if authority.who is None or user_id == authority.actor.user_id:
+    if authority.restricted is None or user_id == authority.actor.user_id:
         return
     user = authority.before(user_id, with_teams=True)
     for above in _above_the_actor(authority, name, grants):
@@ -29,7 +29,7 @@ def refuse_to_deny_one(authority: Authority, user_id: str, name: str, grants: li
 def refuse_to_deny_their_group(authority: Authority, group: str, action: str, name: str) -> None:
     """Any other deny for a group leaves an administrator their `core.admin`."""
     index = authority.draft.before
-    if authority.who is None or action not in index.implications[ADMIN].denied_by:
+    if authority.restricted is None or action not in index.implications[ADMIN].denied_by:
         return
     for above in _above_the_actor(authority, name, []):
         if above and group in index.model.groups and _may_hold_one(authority, group, above):
@@ -42,13 +42,13 @@ def _above_the_actor(
     authority: Authority, name: str, grants: list[str]
 ) -> Iterator[list[Location]]:
     """List the places whose administrators stand above the actor's right on `name`."""
-    who = authority.who
-    assert who is not None
+    person = authority.restricted
+    assert person is not None
     for place in authority.places(name):
         way = authority.way_to(place)
 
         def start(action: str, way: list[Location] = way) -> int:
-            held = takewhile(bool, (holds_at(who, action, each) for each in reversed(way)))
+            held = takewhile(bool, (holds_at(person, action, each) for each in reversed(way)))
             return len(way) - sum(held)
 
         # Who only grants stands below the administrators of the same place.
@@ -60,10 +60,10 @@ def _administrators(
 ) -> Iterator[Principal]:
     """Yield each of them as they are whenever, now or later, they administer one of the places."""
     names = [place.name for place in places]
-    for person in people:
-        for who in timeline.selves(person, names, authority.moment):
-            if any(holds_at(who, ADMIN, place) for place in places):
-                yield who
+    for each in people:
+        for person in timeline.selves(each, names, authority.moment):
+            if any(holds_at(person, ADMIN, place) for place in places):
+                yield person
 
 
 def _may_hold_one(authority: Authority, group: str, above: list[Location]) -> bool:
@@ -85,4 +85,4 @@ def _may_hold_one(authority: Authority, group: str, above: list[Location]) -> bo
     people = [Principal.of_group(index, each) for each in groups]
     people += holders.people_at(guest, above[-1], groups).values() if rules else ()
     found = _administrators(authority, people, above)
-    return any(group in who.groups() and not who.is_super_user for who in found)
+    return any(group in person.groups() and not person.is_super_user for person in found)

@@ -56,11 +56,11 @@ class Authority:
         self._team_rows = rows or actor.declarations.rows(remembers=False)
         self.person = None if actor.user_id is None else self.before(actor.user_id, with_teams=True)
         # None for SYSTEM and for a super user, whom no right is asked of.
-        self.who = None if self.person is None or self.person.is_super_user else self.person
+        self.restricted = None if self.person is None or self.person.is_super_user else self.person
 
     @property
     def may_know_all(self) -> bool:
-        return self.who is None
+        return self.restricted is None
 
     @property
     def has_groups_loader(self) -> bool:
@@ -92,44 +92,44 @@ class Authority:
         return self._principal(index, user_id, self.draft.user, with_teams)
 
     def holds(self, action: str, name: str) -> bool:
-        who = self.who
-        return who is None or all(holds_at(who, action, place) for place in self.places(name))
+        person = self.restricted
+        return person is None or all(holds_at(person, action, place) for place in self.places(name))
 
     def administers(self, name: str) -> bool:
         """Say whether the actor holds `core.admin` there or above, whatever is denied below."""
-        who = self.who
-        return who is None or all(
-            any(holds_at(who, ADMIN, each) for each in self.way_to(place))
+        person = self.restricted
+        return person is None or all(
+            any(holds_at(person, ADMIN, each) for each in self.way_to(place))
             for place in self.places(name)
         )
 
     def is_forbidden(self, action: str, name: str) -> bool:
-        who = self.who
-        return who is not None and any(
-            place.outcome(who, action)[0] == FORBIDDEN for place in self.places(name)
+        person = self.restricted
+        return person is not None and any(
+            place.outcome(person, action)[0] == FORBIDDEN for place in self.places(name)
         )
 
     def require(
         self, action: str, name: str, *, only_undenied: bool = False, or_own: bool = False
     ) -> None:
-        if (who := self.who) is None:
+        if (person := self.restricted) is None:
             return
         for place in self.places(name):
             as_owner = or_own and place.resource is not None and place.resource.owner is not None
-            outcome = place.outcome(who, action, as_owner)[0]
+            outcome = place.outcome(person, action, as_owner)[0]
             if outcome in (DENIED, FORBIDDEN) or (outcome <= 0 and not only_undenied):
                 if place.anchor is None and place.row is None:
                     self.conceal_absence(action, place.name)
-                raise AccessDenied(explanation.explain(who, place, action, as_owner))
+                raise AccessDenied(explanation.explain(person, place, action, as_owner))
 
     def require_super_user(self, deed: str) -> None:
-        if self.who is not None:
+        if self.restricted is not None:
             raise AccessDenied(f"Denied: Only a super user may {deed}.")
 
     def conceal_absence(self, action: str, name: str, above: str = ROOT) -> None:
         """Refuse a missing asset as a forbidden one is, unless the right would have reached it."""
-        if (who := self.who) is not None and not self.holds(action, above):
-            raise AccessDenied(explanation.as_if_unset(who, name, action))
+        if (person := self.restricted) is not None and not self.holds(action, above):
+            raise AccessDenied(explanation.as_if_unset(person, name, action))
 
     def places(self, name: str) -> Iterator[Location]:
         """Yield every place where the actor needs the right, to use it on `name`.
@@ -171,15 +171,15 @@ class Authority:
         given_too = self.moment, self._team_exists, self.answers
         return Principal(index, user_id, records, more, *given_too)
 
-    def _team_exists(self, who: Principal, name: str) -> bool:
-        if who.index is not self.draft.before:
-            return self._team_rows.team_exists(who, name)
+    def _team_exists(self, person: Principal, name: str) -> bool:
+        if person.index is not self.draft.before:
+            return self._team_rows.team_exists(person, name)
         if name not in self._existing_teams:
-            self._existing_teams[name] = self._team_rows.team_exists(who, name)
+            self._existing_teams[name] = self._team_rows.team_exists(person, name)
         return self._existing_teams[name]
 
 
-def holds_at(who: Principal, action: str, place: Location) -> bool:
+def holds_at(person: Principal, action: str, place: Location) -> bool:
     """A `.own` action counts only on an object that the person owns."""
-    is_theirs = not action.endswith(OWN) or place.is_owned_by(who)
-    return place.outcome(who, action)[0] > 0 and bool(is_theirs)
+    is_theirs = not action.endswith(OWN) or place.is_owned_by(person)
+    return place.outcome(person, action)[0] > 0 and bool(is_theirs)

@@ -76,7 +76,7 @@ class _Search:
         # The teams that give the actor something new. Each counts even if it is in the trash.
         giving: set[str] = set()
         for name in after.teams:
-            was, now = (who.records.get(Team(name), NOBODY) for who in (before, after))
+            was, now = (person.records.get(Team(name), NOBODY) for person in (before, after))
             differing = now.assets_differing(was)
             stays = name in before.teams and not _ends_later(name, before, after)
             if not stays or any({*now.rules_on(n)} - {*was.rules_on(n)} for n in differing):
@@ -87,12 +87,14 @@ class _Search:
         self.changed_teams |= giving | (before.teams.keys() - after.teams.keys())
         self.after = after = copy.copy(after)
         exists = after.team_exists
-        after.team_exists = lambda who, name: name in giving or not exists or exists(who, name)
+        after.team_exists = lambda person, name: (
+            name in giving or not exists or exists(person, name)
+        )
 
     def gains(self) -> Iterator[str]:
         yield from _Comparison(self, self.before, self.after).gains(self.touched, is_later=False)
         for moment, touched in self._later_moments():
-            sides = (timeline.at(who, moment) for who in (self.before, self.after))
+            sides = (timeline.at(person, moment) for person in (self.before, self.after))
             yield from _Comparison(self, *sides).gains(touched, is_later=True)
 
     @cached_property
@@ -112,15 +114,15 @@ class _Search:
         of such a span, and a new allow at its end, or at its own last moment.
         """
         now, sides = self.authority.moment, (self.before, self.after)
-        if not any(record.until for who in sides for record in who.records.values()):
+        if not any(record.until for person in sides for record in person.records.values()):
             return
         moved_to = (n for move in self.moves for n in self.result.index.model.ancestry(move.new))
         assets = {ROOT, *self.denied_assets, *moved_to}
         turns: set[datetime] = set()
-        for who in sides:
-            turns |= timeline.ends_of_rules(who, assets)
-            turns |= timeline.ends_of_memberships(who, self.changed_teams)
-            turns.update(() if self.rules_mean_the_same else who.ends())
+        for person in sides:
+            turns |= timeline.ends_of_rules(person, assets)
+            turns |= timeline.ends_of_memberships(person, self.changed_teams)
+            turns.update(() if self.rules_mean_the_same else person.ends())
         for turn in sorted(turn for turn in turns if turn > now):
             yield turn - dates.TICK, self.touched
             yield turn, self.touched
@@ -131,7 +133,9 @@ class _Search:
 
 
 def _ends_later(team: str, before: Principal, after: Principal) -> bool:
-    old, new = (who.stored.end_of(Entry("team", team)) or _END_OF_TIME for who in (before, after))
+    old, new = (
+        person.stored.end_of(Entry("team", team)) or _END_OF_TIME for person in (before, after)
+    )
     return new > old and Team(team) not in before.more
 
 
@@ -161,10 +165,10 @@ class _Comparison:
     def _of_views(self) -> Iterator[str]:
         before, after, authority = self.before, self.after, self.authority
 
-        def views(who: Principal, name: str) -> bool:
+        def views(person: Principal, name: str) -> bool:
             if authority.is_object(name):
-                return who.passes_gates(name)
-            return authority.locate(name, who.index.model).is_viewable(who)
+                return person.passes_gates(name)
+            return authority.locate(name, person.index.model).is_viewable(person)
 
         for id in sorted(after.levels - before.levels):
             if id <= authority.draft.transaction.last_level_id:
@@ -234,11 +238,11 @@ class _Comparison:
     def _carriers(self, only_denies: bool) -> set[str]:
         """Name the assets and rows that carry a rule for this person, before or after."""
         found = set(self.search.denied_assets)
-        for who in (self.before, self.after):
-            for record in () if only_denies else who.records.values():
+        for person in (self.before, self.after):
+            for record in () if only_denies else person.records.values():
                 found.update(record.rules)
-            for group in who.groups():
-                for (_, allowed), assets in who.index.carriers.get(group, {}).items():
+            for group in person.groups():
+                for (_, allowed), assets in person.index.carriers.get(group, {}).items():
                     found.update(() if allowed and only_denies else assets)
         return found
 
@@ -358,14 +362,16 @@ class _Comparison:
         new = authority.rows.locate(self.new, old.row)
         return self._at(self._anchored(self.before, old), self._anchored(self.after, new))
 
-    def _anchored(self, who: Principal, place: Location) -> Location:
+    def _anchored(self, person: Principal, place: Location) -> Location:
         """Put an object whose parent is missing where that stood, as it may come back."""
         if place.anchor is not None or not place.chain:
             return place
         top = place.chain[-1]
         if top.resource is None or (parent := top.resource.parent_of(top.row)) is None:
             return place
-        return place.anchored_at(moves.last_place(self.authority, who.index.model, parent) or ROOT)
+        return place.anchored_at(
+            moves.last_place(self.authority, person.index.model, parent) or ROOT
+        )
 
     def _tops(self, resource: Resource) -> set[str]:
         """Name the assets below which all rows of a class stand."""

@@ -127,6 +127,6 @@ def _fallback(authority: Authority, model: Model, name: str) -> str | None:
     return authority.rows.locate(model, name).anchor
 
 
-def _binding(who: Principal, name: str) -> frozenset[str | int]:
+def _binding(person: Principal, name: str) -> frozenset[str | int]:
     """Return the actions that are denied to a person on an asset, and the levels closed there."""
-    return (who.held(name) or NOTHING).denies | (who.index.levels_along(name) - who.levels)
+    return (person.held(name) or NOTHING).denies | (person.index.levels_along(name) - person.levels)

@@ -38,9 +38,9 @@ def over_time(
     sides = authority.before(user_id), authority.after(result.index, user_id)
     yield sides
     ends: set[datetime] = set()
-    for who in sides:
-        ends |= timeline.ends_of_memberships(who)
-        ends |= timeline.ends_of_rules(who, who.index.model.ranking_assets())
+    for person in sides:
+        ends |= timeline.ends_of_memberships(person)
+        ends |= timeline.ends_of_rules(person, person.index.model.ranking_assets())
     for moment in sorted(end for end in ends if end > authority.moment):
         yield timeline.at(sides[0], moment), timeline.at(sides[1], moment)
 
@@ -85,8 +85,8 @@ def changes_a_ranking_group(authority: Authority, result: Result) -> bool:
     return False
 
 
-def _rules_deciding(who: Principal, action: str, name: str) -> object:
-    held, read = who.held(name) or NOTHING, who.implications.read_for(action)
+def _rules_deciding(person: Principal, action: str, name: str) -> object:
+    held, read = person.held(name) or NOTHING, person.implications.read_for(action)
     return held.allows & read, held.denies & read
 
 
@@ -121,8 +121,8 @@ def has_a_lasting_super_user(authority: Authority, after: Index | None) -> bool:
             draft.stored_users.update(found)
         for id in found:
             if isinstance(id, str):
-                who = authority.before(id) if after is None else authority.after(after, id)
-                if all(w.is_super_user for w in timeline.selves(who, [ROOT], authority.moment)):
+                person = authority.before(id) if after is None else authority.after(after, id)
+                if all(w.is_super_user for w in timeline.selves(person, [ROOT], authority.moment)):
                     return True
     return False
 

@@ -42,13 +42,13 @@ def to_change_a_users_denies(
 
 def to_remove_access(authority: Authority, user_id: str, top: str, entries: list[Entry]) -> None:
     """An outsider gets the same refusal whatever the user has there, and so learns nothing."""
-    if (who := authority.who) is None or user_id == who.user_id:
+    if (person := authority.restricted) is None or user_id == person.user_id:
         return
     is_free = not authority.is_forbidden(ADMIN, top)
-    granting = (name for name, each in who.index.model.actions.items() if each.grants)
+    granting = (name for name, each in person.index.model.actions.items() if each.grants)
     is_insider = is_free and authority.administers(top)
     is_insider = is_insider or any(authority.holds(action, top) for action in (MANAGE, *granting))
-    refusal = AccessDenied(explanation.as_if_unset(who, top, ADMIN))
+    refusal = AccessDenied(explanation.as_if_unset(person, top, ADMIN))
     try:
         for kind, name, action in entries:
             if is_free and authority.administers(name):
@@ -75,7 +75,7 @@ def to_change_groups_and_levels(authority: Authority) -> None:
 
 def to_unname_groups(authority: Authority, groups: Collection[str]) -> None:
     """A groups_loader goes on giving the old name, so its users leave the group and its denies."""
-    if authority.who is None or not authority.has_groups_loader:
+    if authority.restricted is None or not authority.has_groups_loader:
         return
     model = authority.draft.model
     left = {above for group in groups for above in model.lineage(group) if model.groups[above]}
@@ -101,7 +101,7 @@ def to_give_an_object_an_asset(authority: Authority, name: str, parent: str) -> 
     """Nobody claims someone else's object by adding an asset with its name."""
     resources = authority.resources
     resource = resources.named(authority.draft.model, name)
-    if authority.who is None or resource is None:
+    if authority.restricted is None or resource is None:
         return
     row = authority.rows.load(resource, name)
     if "." in name[len(resource.prefix) :]:
@@ -111,7 +111,7 @@ def to_give_an_object_an_asset(authority: Authority, name: str, parent: str) -> 
 
 
 def to_move_an_asset(authority: Authority, name: str, parent: str) -> None:
-    if authority.who is None:
+    if authority.restricted is None:
         return
     to_remove_assets(authority, [name])
     to_add_an_asset(authority, name, parent, with_level=False)
@@ -133,7 +133,7 @@ def to_remove_assets(authority: Authority, assets: Iterable[str]) -> None:
 
 
 def to_drop_rules_and_levels(authority: Authority, assets: list[str]) -> None:
-    if authority.who is not None:
+    if authority.restricted is not None:
         for name in sorted(_carrying_rules_or_a_level(authority, assets)):
             authority.require(ADMIN, name)
 
@@ -167,13 +167,13 @@ def _for_a_reserved_asset(authority: Authority, name: str, parent: str | None) -
 
 
 def _on_the_users_asset(authority: Authority, action: str) -> None:
-    model, who = authority.draft.before.model, authority.who
+    model, person = authority.draft.before.model, authority.restricted
     name = model.users_asset
     if not model.in_tree(name):
         authority.require_super_user(f"manage users, groups and levels without an asset {name!r}")
     # By stored rules, also if a row has this name: no attribute makes a manager of users.
-    if who is not None and not rank.holds(who, action, name):
-        raise AccessDenied(explanation.explain(who, Location(name, name), action))
+    if person is not None and not rank.holds(person, action, name):
+        raise AccessDenied(explanation.explain(person, Location(name, name), action))
     authority.require(action, name)
 
 

@@ -16,13 +16,13 @@ from .authority import Authority
 
 def check(authority: Authority, result: Result) -> None:
     no_group_goes_that_an_allow_names(authority, result)
-    if authority.who is not None:
+    if authority.restricted is not None:
         nobody_regroups_a_user_who_outranks_them(authority, result)
         nobody_makes_or_unmakes_a_super_user(authority, result)
         nobody_gives_or_takes_a_rank_that_they_lack(authority, result)
         nobody_changes_a_level_of_super_users(authority, result)
     nobody_widens_their_own_access(authority, result)
-    if authority.who is not None:
+    if authority.restricted is not None:
         nobody_frees_an_asset_from_anothers_restriction(authority, result)
     no_team_has_a_rank(authority, result)
     a_super_user_is_demoted_before_being_forgotten(authority)

@@ -10,35 +10,37 @@ from ..checking.principal import Principal
 from ..model.records import NOBODY, Entry, User
 
 
-def at(who: Principal, moment: datetime) -> Principal:
+def at(person: Principal, moment: datetime) -> Principal:
     """As `who.at`, which copies every record that has lost an entry by then."""
-    records = {subject: _record_at(record, moment) for subject, record in who.records.items()}
-    return Principal(who.index, who.user_id, records, who.more, None, who.team_exists, who.answers)
+    records = {subject: _record_at(record, moment) for subject, record in person.records.items()}
+    return Principal(
+        person.index, person.user_id, records, person.more, None, person.team_exists, person.answers
+    )
 
 
-def ends_of_rules(who: Principal, assets: Collection[str]) -> set[datetime]:
+def ends_of_rules(person: Principal, assets: Collection[str]) -> set[datetime]:
     """Return when the rules on these assets end, for this person and their teams."""
     return {
         effect.until
-        for record in who.records.values()
+        for record in person.records.values()
         for name in (assets if record.until else ())
         for _, effect in record.rules_on(name)
         if effect.until is not None
     }
 
 
-def ends_of_memberships(who: Principal, teams: Collection[str] = ()) -> set[datetime]:
+def ends_of_memberships(person: Principal, teams: Collection[str] = ()) -> set[datetime]:
     """Return when this person leaves each of their groups, and these teams."""
-    user = who.records.get(who.user_id or "", NOBODY)
+    user = person.records.get(person.user_id or "", NOBODY)
     entries = [*(Entry("group", g) for g in user.groups), *(Entry("team", t) for t in teams)]
     return set(filter(None, map(user.end_of, entries)))
 
 
-def selves(who: Principal, assets: Collection[str], now: datetime) -> Iterator[Principal]:
+def selves(person: Principal, assets: Collection[str], now: datetime) -> Iterator[Principal]:
     """Yield a person now, and whenever what they hold on these assets changes."""
-    yield who
-    ends = ends_of_rules(who, assets) | ends_of_memberships(who, who.teams)
-    yield from (at(who, end) for end in sorted(ends) if end > now)
+    yield person
+    ends = ends_of_rules(person, assets) | ends_of_memberships(person, person.teams)
+    yield from (at(person, end) for end in sorted(ends) if end > now)
 
 
 def _record_at(record: User, moment: datetime) -> User:

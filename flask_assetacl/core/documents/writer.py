@@ -30,18 +30,18 @@ def document(model: Model, users: Users, retired: Retired = NOTHING_RETIRED) -> 
     members = {}
     for subject in sorted(users, key=subject_order):
         record = users[subject]
-        kind, who = ("team", subject.name) if isinstance(subject, Team) else ("user", subject)
+        kind, person = ("team", subject.name) if isinstance(subject, Team) else ("user", subject)
         for level in record.levels:
-            level_users.setdefault(level, []).append(USER_PREFIX + who)
+            level_users.setdefault(level, []).append(USER_PREFIX + person)
         for name in record.rules:
             for action, (allowed, until) in record.rules_on(name):
                 covered = record.covered.get(Entry("asset", name, action))
                 listed = Listed(
-                    kind, who, until, allowed and covered is not None and not covered.allowed
+                    kind, person, until, allowed and covered is not None and not covered.allowed
                 )
                 personal.setdefault(name, []).append((listed, action, allowed))
         if record.groups or record.teams:
-            members[who] = _memberships(record)
+            members[person] = _memberships(record)
 
     assets = {}
     for name in [ROOT, *sorted({*model.assets, *personal} - {ROOT})]:
@@ -68,7 +68,7 @@ def document(model: Model, users: Users, retired: Retired = NOTHING_RETIRED) -> 
     needs_format_2 = (
         sections["retired"]
         or any(action.on for action in model.actions.values())
-        or any(isinstance(who, Team) or it.teams or it.until for who, it in users.items())
+        or any(isinstance(person, Team) or it.teams or it.until for person, it in users.items())
     )
     filled = {name: section for name, section in sections.items() if section}
     needs_format_3 = any(record.covered for record in users.values())

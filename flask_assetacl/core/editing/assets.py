@@ -76,7 +76,7 @@ class AssetEdits(EditBase):
         authority = self._authority
         subtrees = {doomed[0]: doomed for doomed in map(self._doomed, assets)}
         objects = set(filter(authority.is_object, subtrees))
-        for name in sorted(objects) if authority.who else ():
+        for name in sorted(objects) if authority.restricted else ():
             authority.load_together(name, objects)
             rights.to_forget_an_object(authority, subtrees[name])
         plain = [each for name in sorted(subtrees.keys() - objects) for each in subtrees[name]]

@@ -103,7 +103,9 @@ class RuleEdits(EditBase):
                 raise PolicyError("A team can only be allowed things. Deny a user or a group.")
             if allowed and name in draft.model.ranking_assets():
                 raise safeguards.no_team_ranks(name)
-        elif authority.who and (allowed is False or until or not authority.holds(ADMIN, name)):
+        elif authority.restricted and (
+            allowed is False or until or not authority.holds(ADMIN, name)
+        ):
             rights.to_change_a_users_denies(authority, holder, entry, effects(draft.user(holder)))
         draft.change_user(holder, lambda record: record.set_rules(entry, effects(record)), name)
 

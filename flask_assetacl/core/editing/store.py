@@ -157,7 +157,7 @@ def actor_of(
         )
     if by.user_id is None:
         raise AccessDenied("Denied: A guest cannot change the policy.")
-    if checker_of(by).who.scope is not None:
+    if checker_of(by).person.scope is not None:
         raise AccessDenied("Denied: A limited identity cannot change the policy.")
     return Actor(
         by.user_id, checker_of(by).given_groups, declarations or checker_of(by).declarations

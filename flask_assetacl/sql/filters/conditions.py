@@ -33,9 +33,9 @@ def allowed(
     table = _table(entity, checker, to_view=False)
     if or_own:
         table.resource.require_owner()
-    if decide(checker.who, action, None) > 0:
+    if decide(checker.person, action, None) > 0:
         return sa.true()
-    planner = Planner(checker.resources, checker.who)
+    planner = Planner(checker.resources, checker.person)
     return _condition(entity, table, planner.allowed(table, action, or_own), planner.lists)
 
 
@@ -43,9 +43,9 @@ def viewable(entity: Any, *, identity: Identity | None = None) -> Condition:
     """Select the rows that nothing hides, and on which the class's `read` action is allowed."""
     checker = checker_of(identity_or_current(identity))
     table = _table(entity, checker, to_view=True)
-    if checker.who.is_super_user:
+    if checker.person.is_super_user:
         return sa.true()
-    planner = Planner(checker.resources, checker.who)
+    planner = Planner(checker.resources, checker.person)
     return _condition(entity, table, planner.viewable(table), planner.lists)
 
 

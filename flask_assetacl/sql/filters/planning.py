@@ -37,7 +37,7 @@ from .plans import (
     has_grants,
     negated,
 )
-from .tables import Link, Table
+from .tables import ParentLink, Table
 
 
 def _nothing(table: Table) -> Test:
@@ -72,41 +72,41 @@ _NO_RULE_NEEDED = ""
 
 
 class Planner:
-    def __init__(self, resources: Resources, who: Principal, lists: Lists | None = None) -> None:
+    def __init__(self, resources: Resources, person: Principal, lists: Lists | None = None) -> None:
         """With another planner's `lists`, this one judges `unless=`: no `Forbid` is in force."""
         self.lists = lists or Lists()
-        self._who = who
-        self._index = who.index
+        self._person = person
+        self._index = person.index
         self._resources = resources
         self._has_forbids = lists is None
-        self._held = cache(who.held)
+        self._held = cache(person.held)
         self._tests: dict[object, Test] = {}
         # A way for each place that the identity is limited to. It is open at and below the place.
-        self._places = [self._way_to(name) for name in who.scope.places] if who.scope else []
+        self._places = [self._way_to(name) for name in person.scope.places] if person.scope else []
 
     def allowed(self, table: Table, action: str, or_own: bool, *, hiding: bool = True) -> Test:
-        who, tables = self._who, table.with_above
+        person, tables = self._person, table.with_above
         actions = (action, action + OWN)[: 1 + or_own]
-        deciding = frozenset().union(*map(who.implications.read_for, actions))
-        carriers = who.carriers(deciding)
+        deciding = frozenset().union(*map(person.implications.read_for, actions))
+        carriers = person.carriers(deciding)
         allows = {each for each, allowed in carriers if allowed}
         allows.update(*(each.resource.actions & deciding for each in tables))
         denies = [each for each, allowed in carriers if not allowed]
         forbids = [c for each in tables for c in each.resource.forbids if self._has_forbids]
         read = self._resources.read_action(table.resource) if hiding else None
         has_private_rows = any(each.resource.private for each in tables)
-        within = frozenset(who.scope.places if who.scope else ())
+        within = frozenset(person.scope.places if person.scope else ())
 
         def ways(owner: bool) -> dict[Obstacles, set[str]]:
             """Ask `decide` which rules allow the action by themselves, and what defeats each."""
 
             def passes(each: str, allow: str, **more: Any) -> bool:
                 held = Held(frozenset([allow]), within=within, **more)
-                return decide(who, each, held, owner, each != action) > 0
+                return decide(person, each, held, owner, each != action) > 0
 
             found: dict[Obstacles, set[str]] = {}
             for each in actions:
-                enough = [_NO_RULE_NEEDED] if who.is_above_rules else sorted(allows)
+                enough = [_NO_RULE_NEEDED] if person.is_above_rules else sorted(allows)
                 for allow in (allow for allow in enough if passes(each, allow)):
                     locks = Locks(
                         tuple(c for c in forbids if not passes(each, allow, forbids=c.actions)),
@@ -126,9 +126,9 @@ class Planner:
 
         anyone = ways(owner=False)
         test = some(anyone)
-        if (owner := table.resource.owner) and who.user_id:
+        if (owner := table.resource.owner) and person.user_id:
             more = {o: a - anyone.get(o, set()) for o, a in ways(owner=True).items()}
-            owned = self._matches(table.cls, owner, frozenset([who.user_id]))
+            owned = self._matches(table.cls, owner, frozenset([person.user_id]))
             test = any_of(test, all_of(owned, some({o: a for o, a in more.items() if a})))
         return all_of(test, *(self._open(table, way) for way in self._places))
 
@@ -142,14 +142,14 @@ class Planner:
 
     def _where(self, table: Table, clause: Clause | None) -> Test:
         if (table, clause) not in self._tests:
-            test = clause is not None and clause.where(_Sql(self, table), self._who)
+            test = clause is not None and clause.where(_Sql(self, table), self._person)
             self._tests[table, clause] = test
         return self._tests[table, clause]
 
     def _past(self, table: Table, locks: Locks, ways: list[Way]) -> Test:
         """Test that some way is open, and that no lock holds on the row or above it."""
-        who = self._who
-        has_levels = locks.hiding and not who.is_above_rules
+        person = self._person
+        has_levels = locks.hiding and not person.is_above_rules
 
         def forbidden(each: Table, *, is_long: bool) -> Test:
             own = (clause for clause in locks.forbids if clause in each.resource.forbids)
@@ -158,7 +158,7 @@ class Planner:
 
         def closed(each: Table) -> Test:
             names = self._once(("levelled", each.resource.prefix), self._levelled, each)
-            stored = self._named(each, (name for name in names if not who.passes_own_gate(name)))
+            stored = self._named(each, (name for name in names if not person.passes_own_gate(name)))
             return any_of(stored, self._where(each, each.resource.level))
 
         blocks: dict[Table, Test] = {}
@@ -172,7 +172,7 @@ class Planner:
                 return any_of(way.blocked(each), blocks[each])
 
             def at_asset(name: str) -> bool | None:
-                return None if has_levels and not who.passes_gates(name) else way.at_asset(name)
+                return None if has_levels and not person.passes_gates(name) else way.at_asset(name)
 
             return way._replace(blocked=blocked, at_asset=at_asset)
 
@@ -258,11 +258,11 @@ class Planner:
         )
         return all_of(has_grant, negated(own.blocked))
 
-    def _parents(self, link: Link) -> list[tuple[str, object]]:
+    def _parents(self, link: ParentLink) -> list[tuple[str, object]]:
         key = "parents", link, self._resources.container_prefixes
         return self._once(key, self._stored_parents, link)
 
-    def _under(self, link: Link, values: list[object]) -> Test:
+    def _under(self, link: ParentLink, values: list[object]) -> Test:
         matches = bool(values) if link.column is None else self._among(link.column, values)
         return all_of(chosen(link), matches)
 
@@ -301,7 +301,7 @@ class Planner:
             return False
         return Among(column, self.lists.add(column, values), is_one_number(column, values))
 
-    def _stored_parents(self, link: Link) -> list[tuple[str, object]]:
+    def _stored_parents(self, link: ParentLink) -> list[tuple[str, object]]:
         """List the assets that a link can name, each with its value in the link's column."""
         start, column, end = link.start, link.column, link.end
         if link.container is not None:
@@ -376,7 +376,9 @@ class _Sql(NamedTuple):
         return self.planner.allowed(self.table, action, or_own, hiding=False)
 
     def exempts(self, actions: Iterable[str]) -> Test:
-        planner = Planner(self.planner._resources, self.planner._who.unlimited, self.planner.lists)
+        planner = Planner(
+            self.planner._resources, self.planner._person.unlimited, self.planner.lists
+        )
         return any_of(*(planner.allowed(self.table, a, False, hiding=False) for a in actions))
 
     def but_not(self, test: Test, exception: Test) -> Test:

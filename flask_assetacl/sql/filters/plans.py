@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from ..rows.columns import Column
 from ..rows.relations import Relation
-from .tables import Link, Table
+from .tables import ParentLink, Table
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,7 +72,7 @@ class Marks:
 class InGranted:
     """The link leads to a container with a grant on or above it, and no block."""
 
-    link: Link
+    link: ParentLink
     containers: tuple[Marks, ...]
     # Every stored asset that has no block has a grant, so most rows are likely to pass.
     is_broad: bool
@@ -82,7 +82,7 @@ class InGranted:
 class InClear:
     """The link leads to a container with no block on or above it. Only `asking` rows ask this."""
 
-    link: Link
+    link: ParentLink
     containers: tuple[Marks, ...]
     asking: Test
 
@@ -119,7 +119,7 @@ def negated(test: Test) -> Test:
     return not test if isinstance(test, bool) else Not(test)
 
 
-def chosen(link: Link) -> Test:
+def chosen(link: ParentLink) -> Test:
     """Test that no earlier entry of `parent` applies."""
     return all_of(*map(IsNull, link.earlier))
 

@@ -34,7 +34,7 @@ from .plans import (
     has_grants,
     negated,
 )
-from .tables import Link, Table
+from .tables import ParentLink, Table
 
 Select = sa.Select[Any]
 
@@ -100,7 +100,7 @@ class Renderer(NamedTuple):
         source = self.selects[table].subquery()
         return Alias(table, dict(source.c.items()), source)
 
-    def parent_key(self, link: Link, rows: Alias) -> Expression:
+    def parent_key(self, link: ParentLink, rows: Alias) -> Expression:
         """Return the key of the container that a link names."""
         if link.column is not None:
             return rows.columns[link.column.attribute]
@@ -115,7 +115,7 @@ class Renderer(NamedTuple):
         values = [rows.columns[each] for each in relation.local]
         return compare.selected_by(values, keys, relation.key_columns, self.dialect)
 
-    def _is_named_by(self, link: Link, key: Expression) -> Condition:
+    def _is_named_by(self, link: ParentLink, key: Expression) -> Condition:
         """Compare a key with the one that is written out in a link with no column."""
         column = link.target.key
         value = column.value(link.start.removeprefix(link.target.resource.prefix))
@@ -306,14 +306,14 @@ class _Walks:
     def _arrives(self, rows: Alias) -> Condition:
         return self._sql.condition(self._marks[rows.table].under_clear_asset, rows)
 
-    def _followed(self, link: Link, rows: Alias) -> Expression:
+    def _followed(self, link: ParentLink, rows: Alias) -> Expression:
         applies = sa.and_(compare.is_known(rows.key), self._sql.condition(chosen(link), rows))
         return sa.case((applies, self._sql.parent_key(link, rows)))
 
     def _is(self, rows: Alias, key: Expression) -> Condition:
         return compare.same(rows.key, key, rows.table.key, self._sql.dialect)
 
-    def _in(self, link: Link, rows: Alias, key: Expression) -> Condition:
+    def _in(self, link: ParentLink, rows: Alias, key: Expression) -> Condition:
         sql = self._sql
         is_parent = compare.same(sql.parent_key(link, rows), key, link.target.key, sql.dialect)
         return sa.and_(is_parent, sql.condition(chosen(link), rows))

@@ -20,7 +20,7 @@ from ..rows.relations import Relation, relations_of
 
 
 @dataclass(frozen=True, eq=False)
-class Link:
+class ParentLink:
     """One entry of `parent`. It applies where the `earlier` attributes are NULL."""
 
     earlier: tuple[str, ...]
@@ -44,7 +44,7 @@ class Table:
         # A container has no other.
         self.key = self.keys[0]
         self.relations = relations_of(resource)
-        self.links: tuple[Link, ...] = ()
+        self.links: tuple[ParentLink, ...] = ()
         joined = (attribute for each in self.relations for attribute in each.local)
         declared = dict.fromkeys((*resource.keys, *resource.attributes, *joined))
         self.attributes = tuple(a for a in declared if hasattr(getattr(cls, a, None), "type"))
@@ -97,7 +97,7 @@ class Table:
         return (*(self.with_above if self.above else ()), *relations)
 
     @cached_property
-    def upward(self) -> tuple[Link, ...]:
+    def upward(self) -> tuple[ParentLink, ...]:
         """The links that lead to a container."""
         return tuple(link for link in self.links if link.container is not None)
 
@@ -152,7 +152,7 @@ class _Tables:
         resource = self._resources.of_class(cls)
         self._resources.read_action(resource)
         table = begun[cls] = Table(cls, resource)
-        links: list[Link] = []
+        links: list[ParentLink] = []
         earlier: tuple[str, ...] = ()
         default = resource.default_parent
         for template in resource.parents:
@@ -166,11 +166,11 @@ class _Tables:
                     f"{column.title} holds the key {container.key.title}, so to filter in SQL "
                     "they must have the same type."
                 )
-            links.append(Link(earlier, start, column, end, container))
+            links.append(ParentLink(earlier, start, column, end, container))
             earlier += (column.attribute,)
         if default is not None:
             container = self._linked(self._resources.of_name(default), begun)
-            links.append(Link(earlier, default, container=container))
+            links.append(ParentLink(earlier, default, container=container))
         table.links = tuple(links)
         return table
 

@@ -85,10 +85,10 @@ class _Key(NamedTuple):
 
     def __str__(self) -> str:
         subject = self.subject
-        who = f"team {subject.name!r}" if isinstance(subject, Team) else f"user {subject!r}"
+        subject = f"team {subject.name!r}" if isinstance(subject, Team) else f"user {subject!r}"
         if self.action:
-            return f"The rule {self.action!r} on {self.name!r} for the {who}"
-        return f"The {who} in {repr(self.name) if self.name else 'groups'}"
+            return f"The rule {self.action!r} on {self.name!r} for the {subject}"
+        return f"The {subject} in {repr(self.name) if self.name else 'groups'}"
 
     def grants(self, value: Any) -> set[Grant]:
         assert self.subject is not None

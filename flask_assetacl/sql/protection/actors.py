@@ -44,14 +44,14 @@ class Turn:
 
 
 class Block:
-    """An open `acting_as`. With `who` None, a login loader found changes that are not its own."""
+    """An open `acting_as`. With no `actor`, a login loader found changes that are not its own."""
 
     def __init__(
-        self, state: AppState, who: Identity | str | System | None, *, is_login: bool = False
+        self, state: AppState, actor: Identity | str | System | None, *, is_login: bool = False
     ) -> None:
         self.is_login = is_login
         self.state = state
-        self.who = who
+        self.given = actor
         self.request = _request()
         self.outer = _innermost.get()
         self.turn = Turn()
@@ -60,20 +60,20 @@ class Block:
 
     def actor(self) -> Identity | System:
         """Like a request, it follows its own edits of the policy."""
-        who = self.who
-        if who is None:
+        actor = self.given
+        if actor is None:
             raise UsageError(
                 "A login loader flushed changes that were made before it ran, and nobody is known "
                 "to have made them. Let it write once for each request, before the view does."
             )
-        if who is SYSTEM:
-            return who
+        if actor is SYSTEM:
+            return actor
         cache = self._cache = self._cache or RequestCache(self.state)
-        if isinstance(who, str):
-            return cache.identity(who)
-        unlimited = cache.without_limits(who)
+        if isinstance(actor, str):
+            return cache.identity(actor)
+        unlimited = cache.without_limits(actor)
         if self._identity is None or self._identity[0] is not unlimited:
-            self._identity = unlimited, cache.renewed(who)
+            self._identity = unlimited, cache.renewed(actor)
         return self._identity[1]
 
     def renew(self) -> None:
@@ -110,7 +110,7 @@ def block_of(state: AppState) -> Block | None:
 def is_system(state: AppState) -> bool:
     block = block_of(state)
     if block is not None:
-        return block.who is SYSTEM
+        return block.given is SYSTEM
     return not has_request_context() and _is_in_the_shell()
 
 

@@ -25,20 +25,20 @@ from ..rows.relations import relation_of
 from .actors import Key
 from .cascades import reached_by
 from .schema import Kind, Link, Schema
-from .snapshots import Frozen, Snapshot, Values, among, batches, read, spelling, values_of
+from .snapshots import Frozen, RowCopy, Values, among, batches, read, spelling, values_of
 
 # For each link that reaches a row, the values by which it finds its carriers.
 Ties = dict[Link, set[Values]]
 
 
 @dataclass(eq=False, slots=True)
-class Change:
+class RowChange:
     """One row. It has no `before` if it is new, and no `after` if it is gone."""
 
     kind: Kind
     identity: Values
-    before: Snapshot | None = None
-    after: Snapshot | None = None
+    before: RowCopy | None = None
+    after: RowCopy | None = None
     # Where it stood, and with that what was allowed on it.
     place: Location | None = None
     # The columns that the app set, and whether it asked for the delete or left it to the database.
@@ -78,9 +78,9 @@ class Changes:
     def __init__(self, schema: Schema, session: Session, checker: Checker | None) -> None:
         self.schema = schema
         self.session = session
-        self.existing: dict[Key, Change] = {}
-        self.rekeyed: dict[Key, Change] = {}
-        self.new: dict[InstanceState[Any], Change] = {}
+        self.existing: dict[Key, RowChange] = {}
+        self.rekeyed: dict[Key, RowChange] = {}
+        self.new: dict[InstanceState[Any], RowChange] = {}
         self.pairs: list[Pair] = []
         # The rows that go with each row, if they go.
         self.cascades: dict[Key, set[Key]] = defaultdict(set)
@@ -104,7 +104,7 @@ class Changes:
                 continue
             if state.identity is None and not is_delete:
                 is_given = all(state.dict.get(key) is not None for key in kind.named_by)
-                self.new[state] = Change(kind, (), is_key_given=is_given)
+                self.new[state] = RowChange(kind, (), is_key_given=is_given)
             elif state.identity and state not in self.new and (is_delete or self.checker):
                 touched.append((state.mapper, state.identity))
         self.before_writing(touched, deleted)
@@ -124,7 +124,7 @@ class Changes:
             touched.append((row.mapper, row.identity))
         fresh, created = [], {*self.rekeyed, *(change.key for change in self.new.values())}
         for mapper, identity in touched:
-            change = Change(self.schema.kind(mapper), identity)
+            change = RowChange(self.schema.kind(mapper), identity)
             if change.kind.is_watched and change.key not in created:
                 if self.existing.setdefault(change.key, change) is change:
                     fresh.append(change)
@@ -150,11 +150,11 @@ class Changes:
                 if spelling(now) != spelling(change.identity):
                     self._rekey(change, now)
 
-    def of(self, state: InstanceState[Any]) -> Change | None:
+    def of(self, state: InstanceState[Any]) -> RowChange | None:
         key = state.mapper.base_mapper, state.identity
         return self.new.get(state) or self.rekeyed.get(key) or self.existing.get(key)
 
-    def _rekey(self, change: Change, identity: Values) -> None:
+    def _rekey(self, change: RowChange, identity: Values) -> None:
         if not self.may_rekey:
             raise AccessDenied(f"Denied: The key of a {change.kind.title} never changes.")
         change.identity = identity
@@ -191,8 +191,8 @@ class Changes:
                     "key or its type. Give it the key as it is stored."
                 )
 
-    def _read(self, changes: list[Change]) -> Iterator[tuple[Change, Snapshot | None, Ties]]:
-        by_kind: dict[Kind, list[Change]] = defaultdict(list)
+    def _read(self, changes: list[RowChange]) -> Iterator[tuple[RowChange, RowCopy | None, Ties]]:
+        by_kind: dict[Kind, list[RowChange]] = defaultdict(list)
         for change in changes:
             by_kind[change.kind].append(change)
         for kind, listed in by_kind.items():
@@ -221,7 +221,7 @@ class Changes:
                         ties.add(tuple(row[: len(relation.links)]))
         return found
 
-    def _locate(self, changes: list[Change], going: set[Key]) -> None:
+    def _locate(self, changes: list[RowChange], going: set[Key]) -> None:
         assert self.checker is not None
         for change in changes:
             assert change.kind.resource is not None
@@ -245,4 +245,4 @@ class Changes:
             tables.update(r.secondary for mapper in mappers for r in mapper.relationships)
             for link in self.schema.links:
                 if link.clauses and not tables.isdisjoint((*link.secondaries, *link.target.tables)):
-                    self.frozen.freeze(link, self.checker.who)
+                    self.frozen.freeze(link, self.checker.person)

@@ -15,9 +15,9 @@ from ...core.model.errors import AccessDenied
 from ...web.state import get_app, state_of
 from .. import private_api
 from .changes import Changes
-from .guard import Guard
+from .guard import SessionGuard
 from .reading import key_in
-from .sessions import Sessions, hook
+from .sessions import AppSessions, hook
 
 
 @contextmanager
@@ -30,7 +30,7 @@ def judged_at_commit(
     """
     app = get_app()
     state = state_of(app)
-    sessions = state.sessions = state.sessions or Sessions(app, state)
+    sessions = state.sessions = state.sessions or AppSessions(app, state)
     hook(session).add(sessions)
     guard = sessions.guard(session)
     if guard.form is not None:
@@ -61,7 +61,9 @@ def judged_at_commit(
 
 
 class _Form:
-    def __init__(self, guard: Guard, checker: Checker, judge: Callable[[Changes], None]) -> None:
+    def __init__(
+        self, guard: SessionGuard, checker: Checker, judge: Callable[[Changes], None]
+    ) -> None:
         self.denial: AccessDenied | None = None
         self._guard, self._checker, self._judge = guard, checker, judge
         self._begin()

@@ -49,7 +49,7 @@ class App(Protocol):
     def is_declared(self, cls: type) -> bool: ...
 
 
-class Guard:
+class SessionGuard:
     def __init__(self, session: Session, app: App) -> None:
         self.app = app
         # Flask-Admin's forms judge these when they commit.
@@ -110,11 +110,13 @@ class Guard:
         tables = tuple(table for table in uses.selected if table in schema.filtered)
         if is_trusted or not tables:
             return statement
-        who, turn = self.acting(schema.filtered[tables[0]].class_.__name__)
-        if who is SYSTEM or (who := self._without_waiting_changes(who)[0]).is_super_user:
+        actor, turn = self.acting(schema.filtered[tables[0]].class_.__name__)
+        if actor is SYSTEM or (actor := self._without_waiting_changes(actor)[0]).is_super_user:
             return statement
         also = self._reloaded(private_api.refreshed_state(options), turn)
-        return filtered(statement, self._reader_for(who, turn).filters(self.session, tables, also))
+        return filtered(
+            statement, self._reader_for(actor, turn).filters(self.session, tables, also)
+        )
 
     def may_read(self, row: object) -> bool:
         """Judge a row that the session holds, whoever loaded it."""
@@ -124,24 +126,24 @@ class Guard:
         if not self.app.is_declared(row.__class__):
             is_twin = self.app.schema.kind(mapper_of(row.__class__)).is_twin
             return not is_twin or actors.is_system(self.app.state)
-        who, turn = self.acting(row.__class__.__name__)
-        if who is SYSTEM:
+        actor, turn = self.acting(row.__class__.__name__)
+        if actor is SYSTEM:
             return True
         if (state := sa.inspect(row, raiseerr=False)) is None:
-            return bool(who.can_view(row))
+            return bool(actor.can_view(row))
         if state.identity is None or (key := _key_of(state)) in turn.unsorted or key in turn.hidden:
             return True
-        who, frozen = self._without_waiting_changes(who)
+        actor, frozen = self._without_waiting_changes(actor)
         found = row if frozen is None else frozen.stored(state)
-        return found is not None and who.can_view(found)
+        return found is not None and actor.can_view(found)
 
     def acting(self, touched: str) -> tuple[Identity | Any, Turn]:
-        who, turn = actors.acting(self.app.state, touched)
+        actor, turn = actors.acting(self.app.state, touched)
         if turn is not self._turn:
-            if self._turn is not None and who is not SYSTEM:
+            if self._turn is not None and actor is not SYSTEM:
                 self.change_hands()
             self._turn = turn
-        return who, turn
+        return actor, turn
 
     def change_hands(self) -> None:
         self._turn = self._reader = self._settled = None
@@ -233,8 +235,8 @@ class Guard:
             self.form.before(states)
         checker = None
         if is_judged and (touched := self._first_guarded(states)):
-            who, done.turn = self.acting(touched)
-            checker = checker_of(who)
+            actor, done.turn = self.acting(touched)
+            checker = checker_of(actor)
         if checker or (isinstance(app.state.source, Store) and app.state.session is not None):
             done.changes = Changes(schema, session, checker)
             done.changes.before(states)
@@ -347,20 +349,20 @@ class Guard:
         is_user = has_request_context() and state.obj() is loaded_login_user()
         return _key_of(state) if is_user or _key_of(state) in turn.saved else None
 
-    def _without_waiting_changes(self, who: Identity) -> tuple[Identity, Frozen | None]:
+    def _without_waiting_changes(self, actor: Identity) -> tuple[Identity, Frozen | None]:
         """A check counts them, but they are not judged yet, and so must open nothing."""
         if private_api.is_clean(self.session):
-            return who, None
-        if self._settled is None or self._settled[0] is not who:
+            return actor, None
+        if self._settled is None or self._settled[0] is not actor:
             schema = self.app.schema
             rows = Rows(schema.resources, frozen := Frozen(schema, self.session))
-            self._settled = who, Identity(checker_of(who).over(rows)), frozen
+            self._settled = actor, Identity(checker_of(actor).over(rows)), frozen
         return self._settled[1:]
 
-    def _reader_for(self, who: Identity, turn: Turn) -> Reader:
-        person = checker_of(who).who, self.app.schema
-        if self._reader is None or self._reader[0] != person:
-            self._reader = person, Reader(self.app.schema, who, turn)
+    def _reader_for(self, actor: Identity, turn: Turn) -> Reader:
+        key = checker_of(actor).person, self.app.schema
+        if self._reader is None or self._reader[0] != key:
+            self._reader = key, Reader(self.app.schema, actor, turn)
         return self._reader[1]
 
     def _set_aside(self) -> None:
@@ -368,7 +370,7 @@ class Guard:
         if block is not None and block is not self._aside_for:
             self._aside_for = block
             acting = actors.block_of(self.app.state)
-            if acting is None or acting.who is not SYSTEM or acting.is_login:
+            if acting is None or acting.given is not SYSTEM or acting.is_login:
                 block.enter_context(set_aside(self.session, self.app.schema, lambda: self._era))
 
 

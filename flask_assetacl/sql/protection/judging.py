@@ -22,11 +22,11 @@ from ...core.model.names import ADMIN
 from ...core.model.verdict import Decision
 from ..rows.unflushed import is_default
 from .actors import Key
-from .changes import Change, Changes
+from .changes import Changes, RowChange
 from .links import Tie, changed_ties
 from .moves import Locks, closed_rows_in
 from .schema import Link, names_of
-from .snapshots import Frozen, Snapshot, read, spelling, values_of
+from .snapshots import Frozen, RowCopy, read, spelling, values_of
 
 
 class Verdict:
@@ -51,19 +51,19 @@ class Verdict:
             if (resource := change.kind.resource) and change.after:
                 changes.frozen.expect(parent := resource.parent_of(change.after))
                 self._later.expect(parent)
-        self._without_new_teams = changes.checker.who
+        self._without_new_teams = changes.checker.person
         own = (c for c in changes.existing.values() if c.name in created and c.before and c.after)
         claimed = {change.name: _as_claimed(change, changes.checker.user_id) for change in own}
         rows = claimed | {name: change.after for name, change in self.new.items()}
         changes.frozen.add_created(rows, created, self._later)
         self.rights = changes.checker.over(Rows(resources, changes.frozen))
-        self.who = self.rights.who
+        self.person = self.rights.person
         for change in changes.existing.values() if claimed else ():
             if change.place is not None:
                 change.place = self.rights.locate(claimed.get(change.name, change.before))
         # The deleted rows that have passed, and the moves whose containers are yet to be looked at.
-        self._cleared: dict[str, Change] = {}
-        self._moves: list[tuple[Change, list[str]]] = []
+        self._cleared: dict[str, RowChange] = {}
+        self._moves: list[tuple[RowChange, list[str]]] = []
         self._ties: dict[object, list[Tie]] = defaultdict(list)
 
     @cached_property
@@ -92,7 +92,7 @@ class Verdict:
             for name in tie.carriers:
                 self.changes.frozen.expect(name)
 
-    def check_insert(self, change: Change, state: InstanceState[Any]) -> None:
+    def check_insert(self, change: RowChange, state: InstanceState[Any]) -> None:
         kind, resource, row = change.kind, change.kind.resource, change.after
         assert resource is not None
         as_link = self._link_columns(change)
@@ -109,7 +109,7 @@ class Verdict:
             elif key != placed_by and self._names_another(change, key):
                 self._require_admin_for(key, place, f"name someone else in {kind.title}.{key}")
 
-    def check_update(self, change: Change) -> None:
+    def check_update(self, change: RowChange) -> None:
         kind, resource, changed = change.kind, change.kind.resource, change.changed
         if resource is None:
             return
@@ -133,7 +133,7 @@ class Verdict:
             elif not (is_moved and key in kind.placing):
                 self.require(resource.update, change.place, doing, or_own=True)
 
-    def check_move(self, change: Change, to_delete: str, to_create: str) -> None:
+    def check_move(self, change: RowChange, to_delete: str, to_create: str) -> None:
         resource, doing = change.kind.resource, f"move a {change.kind.title}"
         assert resource is not None
         assert change.place is not None
@@ -142,8 +142,8 @@ class Verdict:
             self.require_parent(change, to_create, doing)
         self.note_move(change)
 
-    def note_move(self, change: Change) -> None:
-        resource, model = change.kind.resource, self.who.index.model
+    def note_move(self, change: RowChange) -> None:
+        resource, model = change.kind.resource, self.person.index.model
         assert resource is not None
         assert change.place is not None
         now = self.outcome.locate(change.after)
@@ -156,7 +156,7 @@ class Verdict:
         kept = {change.name, *now.path(model)}
         self._moves.append((change, [name for name in was if name not in kept]))
 
-    def check_delete(self, change: Change) -> None:
+    def check_delete(self, change: RowChange) -> None:
         if (resource := change.kind.resource) is not None:
             assert change.place is not None
             if self._link_columns(change) is None:
@@ -164,16 +164,16 @@ class Verdict:
             elif any(name in self._cleared for tie in self._ties[change] for name in tie.carriers):
                 self.check_not_kept(change, resource.delete)
 
-    def check_cascade(self, change: Change) -> None:
+    def check_cascade(self, change: RowChange) -> None:
         if change.kind.resource is not None:
             self.check_not_kept(change, change.kind.resource.delete)
 
-    def check_not_kept(self, change: Change, action: str) -> None:
+    def check_not_kept(self, change: RowChange, action: str) -> None:
         """A row goes with its parent unless a deny or a `Forbid` says that it must not."""
-        place, who = change.place, self.who.unlimited
+        place, person = change.place, self.person.unlimited
         assert place is not None
-        held, or_own = place.gathered(who), bool(place.resource and place.resource.owner)
-        if place.decided(who, held, action, or_own)[0] in (decision.DENIED, decision.FORBIDDEN):
+        held, or_own = place.gathered(person), bool(place.resource and place.resource.owner)
+        if place.decided(person, held, action, or_own)[0] in (decision.DENIED, decision.FORBIDDEN):
             raise self._refusal(action, place, f"delete what holds a {change.kind.title}", or_own)
 
     def check_links(self) -> None:
@@ -189,10 +189,10 @@ class Verdict:
 
     def require(self, action: str, place: Location, doing: str, or_own: bool = False) -> None:
         or_own = or_own and bool(place.resource and place.resource.owner)
-        if place.outcome(self.who, action, or_own)[0] <= 0:
+        if place.outcome(self.person, action, or_own)[0] <= 0:
             raise self._refusal(action, place, doing, or_own)
 
-    def require_parent(self, change: Change, action: str, doing: str) -> None:
+    def require_parent(self, change: RowChange, action: str, doing: str) -> None:
         """Not the row itself, whose columns may give its maker every right on it."""
         assert change.kind.resource is not None
         parent = change.kind.resource.parent_of(change.after)
@@ -200,7 +200,7 @@ class Verdict:
             self.require(action, self.rights.locate(ExactName(parent)), doing)
         # New rows can form a circle, and a row that is no container cannot hold any.
         place = self.rights.locate(change.after)
-        if place.anchor is None and not self.who.is_super_user:
+        if place.anchor is None and not self.person.is_super_user:
             raise AccessDenied(f"Denied: To {doing}, it needs a place. {place.problem}")
 
     def _require_admin_for(self, column: str, place: Location, doing: str) -> None:
@@ -212,7 +212,7 @@ class Verdict:
             )
             raise AccessDenied(replace(denial.decision, reason=reason)) from None
 
-    def _check_deletes(self, gone: list[Change]) -> None:
+    def _check_deletes(self, gone: list[RowChange]) -> None:
         """Start from the rows that nothing else takes along, so that no circle excuses itself."""
         cascades, by_key = self.changes.cascades, {change.key: change for change in gone}
         carried, done = set[Key]().union(*cascades.values()), set[Key]()
@@ -229,10 +229,10 @@ class Verdict:
                     pending += (below := cascades.get(key, set()) - done)
                     done |= below
 
-    def check_not_dangling(self, change: Change) -> None:
+    def check_not_dangling(self, change: RowChange) -> None:
         resource, place = change.kind.resource, change.place
         is_left = resource and place and resource.parent_of(change.after) in self._cleared
-        if is_left and place and not place.is_viewable(self.who):
+        if is_left and place and not place.is_viewable(self.person):
             raise AccessDenied(
                 f"Denied: This would leave a {change.kind.title}, which this person may not read, "
                 "in a row that is gone. Let the relationship or the foreign key cascade the delete."
@@ -240,7 +240,7 @@ class Verdict:
 
     def _check_locks_left(self) -> None:
         names = {name for _, left in self._moves for name in left}
-        if not names or self.who.is_super_user:
+        if not names or self.person.is_super_user:
             return
         locks = Locks(self.rights, names)
         for change, left in self._moves:
@@ -251,31 +251,31 @@ class Verdict:
 
     def _check_closed_contents(self, was: Location, now: Location, title: str) -> None:
         """Nobody gets into a private row or a draft by moving what holds it."""
-        old, new = was.gathered(self.who), now.gathered(self.outcome.who)
-        if self.who.is_super_user or (old and ADMIN in old.allows):
+        old, new = was.gathered(self.person), now.gathered(self.outcome.person)
+        if self.person.is_super_user or (old and ADMIN in old.allows):
             return
         # The creator of a row may yet name themselves its owner.
         is_own = any(self._is_creator_of(each.name) for each in now.chain[1:])
         gained = new.allows - (old.allows if old else frozenset()) if new else frozenset()
-        for row in closed_rows_in(self.changes, now, self.who) if is_own or gained else ():
+        for row in closed_rows_in(self.changes, now, self.person) if is_own or gained else ():
             before = self.rights.locate(row)
             if self._is_creator_of(before.name):
                 continue
             private = before.resource and before.resource.private
-            if private and private.applies(before, self.who):
+            if private and private.applies(before, self.person):
                 opens = is_own or ADMIN in gained
             else:
-                is_shown = is_own or self.outcome.locate(row).is_viewable(self.outcome.who)
-                opens = is_shown and not before.is_viewable(self.who)
+                is_shown = is_own or self.outcome.locate(row).is_viewable(self.outcome.person)
+                opens = is_shown and not before.is_viewable(self.person)
             if opens:
                 self.require(ADMIN, was, f"take over a {title} that holds a closed row")
 
     def check_tie(self, tie: Tie) -> None:
-        link, (names_me, names_another) = tie.link, tie.names(self.who.user_id)
-        if tie.is_removed and names_me and not names_another and self.who.scope is None:
+        link, (names_me, names_another) = tie.link, tie.names(self.person.user_id)
+        if tie.is_removed and names_me and not names_another and self.person.scope is None:
             return
-        is_far = isinstance(tie.source, Change) and link in tie.source.kind.far_ends
-        if not (tie.carriers or is_far or tie.is_before or self.who.is_super_user):
+        is_far = isinstance(tie.source, RowChange) and link in tie.source.kind.far_ends
+        if not (tie.carriers or is_far or tie.is_before or self.person.is_super_user):
             raise AccessDenied(f"Denied: A new link of {link.title} leads to no row.")
         is_the_creators = not names_another if link.clauses else not link.actions
         for name in tie.carriers:
@@ -308,7 +308,7 @@ class Verdict:
             any(c.kind.resource and c.kind.resource.members for c in rows)
             or any(tie.link.resource.members for ties in self._ties.values() for tie in ties)
         ):
-            user_id, answers = self.who.user_id or "", self.who.answers
+            user_id, answers = self.person.user_id or "", self.person.answers
             was, now = (
                 each.rows.teams_of(user_id, answers) for each in (self.rights, self.outcome)
             )
@@ -323,14 +323,14 @@ class Verdict:
         for resource in self.rights.resources.by_class.values():
             for clause in resource.allows:
                 if isinstance(clause, AllowTeam) and team.startswith(clause.prefix):
-                    names = self.changes.frozen.naming(resource, clause, team, self.who.answers)
+                    names = self.changes.frozen.naming(resource, clause, team, self.person.answers)
                     older = (name for name in names or () if not self._is_creator_of(name))
                     for name, action in product(older, sorted(clause.actions)):
                         place = self.rights.locate(ExactName(name))
                         if place.outcome(self._without_new_teams, action)[0] <= 0:
                             raise _widening(team)
 
-    def _link_columns(self, change: Change) -> set[str] | None:
+    def _link_columns(self, change: RowChange) -> set[str] | None:
         """Name the columns for which a row is judged as a link, in place of its own actions.
 
         None is for a row that has a life of its own: rights on a carrier that does not hold it
@@ -354,46 +354,46 @@ class Verdict:
 
     def _paths(self, names: Iterable[str]) -> Iterator[str]:
         for name in names:
-            yield from self.rights.locate(ExactName(name)).path(self.who.index.model)
+            yield from self.rights.locate(ExactName(name)).path(self.person.index.model)
 
     def _is_creator_of(self, name: str) -> bool:
         return name in self.new or name in self._created
 
-    def _names_another(self, change: Change, key: str) -> bool:
+    def _names_another(self, change: RowChange, key: str) -> bool:
         kind, row = change.kind, change.after
         if key in kind.naming and getattr(row, key) is not None:
             user = kind.naming[key]
-            return user is None or user_in(row, user) not in (None, self.who.user_id)
+            return user is None or user_in(row, user) not in (None, self.person.user_id)
         # A many-to-one that a rule follows names whoever its row does.
         return any(self._leads_to_another(change, link) for link in kind.upward.get(key, ()))
 
-    def _leads_to_another(self, change: Change, link: Link) -> bool:
+    def _leads_to_another(self, change: RowChange, link: Link) -> bool:
         values = values_of(change.after, names_of(change.kind.mapper, link.local))
         if None in values:
             return False
         by, session = names_of(link.target, link.remote), self.changes.session
         found = read(session, link.target, link.attributes, by, [values])
         ties = (Tie(link, (), False, False, change, related=each) for each in found)
-        return not found or any(tie.names(self.who.user_id)[1] for tie in ties)
+        return not found or any(tie.names(self.person.user_id)[1] for tie in ties)
 
     def _refusal(self, action: str, place: Location, doing: str, or_own: bool) -> AccessDenied:
         """The reason goes to the log, and so says nothing of a row that is hidden."""
         need = f"To {doing} takes {action!r}"
         resource = place.resource
-        if resource and place.name not in self.new and not place.is_viewable(self.who):
+        if resource and place.name not in self.new and not place.is_viewable(self.person):
             where = f"a {resource.cls.__name__} that is missing or that this person may not read"
             return AccessDenied(Decision(False, f"Denied: {need} on {where}.", action))
-        found = explanation.explain(self.who, place, action, or_own)
+        found = explanation.explain(self.person, place, action, or_own)
         return AccessDenied(replace(found, allowed=False, reason=f"{need}. {found.reason}"))
 
 
-def _as_claimed(change: Change, user_id: str | None) -> object:
+def _as_claimed(change: RowChange, user_id: str | None) -> object:
     """Return a row as it was, but with its creator wherever they have now named themselves."""
     values = vars(change.before).copy()
     for key, user in change.kind.naming.items():
         if user and key not in change.kind.fields and user_in(change.after, user) == user_id:
             values[user] = getattr(change.after, user)
-    return Snapshot(change.before.__class__, values.items())
+    return RowCopy(change.before.__class__, values.items())
 
 
 def _widening(team: str) -> AccessDenied:

@@ -11,9 +11,9 @@ import sqlalchemy as sa
 from sqlalchemy.orm import InstanceState, Mapper
 
 from ...core.checking.clauses import AllowGroup, AllowUser
-from .changes import Change, Changes, Ties
+from .changes import Changes, RowChange, Ties
 from .schema import Link, Schema, names_of
-from .snapshots import Snapshot, Values, read, spelling, values_of
+from .snapshots import RowCopy, Values, read, spelling, values_of
 
 _SET_HERE = "assetacl.set_here"
 
@@ -32,7 +32,7 @@ class Tie:
     is_removed: bool
     source: object
     onward: Values = ()
-    related: Snapshot | None = None
+    related: RowCopy | None = None
     carriers: list[str] = field(default_factory=list)
 
     def names(self, user_id: str | None) -> tuple[bool, bool]:
@@ -61,7 +61,7 @@ def changed_ties(changes: Changes) -> list[Tie]:
     return ties
 
 
-def _of_row(change: Change) -> Iterator[Tie]:
+def _of_row(change: RowChange) -> Iterator[Tie]:
     kind, old, new = change.kind, change.before, change.after
     changed = change.changed if old and new else None
     for link in (*kind.links, *kind.far_ends):
@@ -89,7 +89,7 @@ def _of_row(change: Change) -> Iterator[Tie]:
                 yield tie
 
 
-def _reach(change: Change, link: Link, row: Snapshot | None, ties: Ties) -> set[Values]:
+def _reach(change: RowChange, link: Link, row: RowCopy | None, ties: Ties) -> set[Values]:
     """A link that gives nothing today, such as one in the trash, is judged all the same."""
     if row is None or link in change.kind.far_ends:
         return ties.get(link, set())
@@ -121,10 +121,10 @@ def _find(
     attributes: Sequence[str],
     by: list[str],
     values: set[Values],
-) -> dict[tuple[str, ...], list[Snapshot]]:
+) -> dict[tuple[str, ...], list[RowCopy]]:
     """Find rows by some of their columns: as they are now, or if deleted as they were."""
     if {*attributes} <= {*by}:
-        rows = [Snapshot(mapper.class_, zip(by, each, strict=True)) for each in values]
+        rows = [RowCopy(mapper.class_, zip(by, each, strict=True)) for each in values]
     else:
         rows = read(changes.session, mapper, attributes, by, values)
         gone = (

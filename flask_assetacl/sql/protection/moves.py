@@ -22,7 +22,7 @@ class Locks:
 
     def __init__(self, checker: Checker, names: Collection[str]) -> None:
         index, records = checker.source._read(Selection("asset", names))
-        self._who, now = checker.who, dates.now()
+        self._person, now = checker.person, dates.now()
         self._open_to_all = {None, *Principal.of_group(index, index.root_group).levels}
         self._stored = set[str]()
         for name in names:
@@ -40,13 +40,13 @@ class Locks:
             return False
         if resource.level is not None:
             level = resource.level.level_of(place.row)
-            if level is None or (self._who.index.level_id(level) or -1) not in self._open_to_all:
+            if level is None or (self._person.index.level_id(level) or -1) not in self._open_to_all:
                 return True
         clauses = filter(None, (resource.private, *resource.forbids))
-        return any(clause.applies(place, self._who) for clause in clauses)
+        return any(clause.applies(place, self._person) for clause in clauses)
 
 
-def closed_rows_in(changes: Changes, place: Location, who: Principal) -> Iterator[object]:
+def closed_rows_in(changes: Changes, place: Location, person: Principal) -> Iterator[object]:
     """Yield the rows below a container that are private, drafts, or hidden from all but some."""
     schema = changes.schema
     if place.resource is None or not any(map(_may_close, schema.declared.values())):
@@ -60,7 +60,7 @@ def closed_rows_in(changes: Changes, place: Location, who: Principal) -> Iterato
             inside = {resource.name_of(r) or "": r for r in found if resource.parent_of(r) in seen}
             fresh = {name: row for name, row in inside.items() if name not in seen}
             seen.update(fresh)
-            yield from (row for row in fresh.values() if _is_closed(resource, row, who))
+            yield from (row for row in fresh.values() if _is_closed(resource, row, person))
             if fresh and resource.container:
                 level.append((resource, [*fresh.values()]))
 
@@ -69,11 +69,11 @@ def _may_close(resource: Resource) -> bool:
     return bool(resource.private or resource.draft or any(c.unless for c in resource.forbids))
 
 
-def _is_closed(resource: Resource, row: object, who: Principal) -> bool:
+def _is_closed(resource: Resource, row: object, person: Principal) -> bool:
     if resource.draft and not resource.draft.is_published(row):
         return True
     clauses = (resource.private, *(each for each in resource.forbids if each.unless))
-    return any(clause.when.holds(row, who.answers) for clause in clauses if clause)
+    return any(clause.when.holds(row, person.answers) for clause in clauses if clause)
 
 
 def _held_by(schema: Schema, above: Resource) -> Iterator[tuple[Kind, Resource, str]]:

@@ -25,7 +25,7 @@ from ...web.state import EXTENSION, PROTECT_ROWS, AppState, get_app
 from .. import private_api
 from . import actors
 from .actors import Block
-from .guard import Guard
+from .guard import SessionGuard
 from .links import watch_ends
 from .schema import Schema
 
@@ -43,7 +43,7 @@ def _count_mapper(*_: object) -> None:
     _mappers_made += 1
 
 
-class Sessions:
+class AppSessions:
     """What one app does about its sessions. Without `session=`, only Flask-Admin's forms ask."""
 
     def __init__(self, app: Flask, state: AppState) -> None:
@@ -78,11 +78,11 @@ class Sessions:
     def is_declared(self, cls: type) -> bool:
         return not self.state.declarations.resources.by_class.keys().isdisjoint(cls.__mro__)
 
-    def guard(self, session: Session) -> Guard:
-        guard: Guard | None = vars(session).get(_GUARD)
+    def guard(self, session: Session) -> SessionGuard:
+        guard: SessionGuard | None = vars(session).get(_GUARD)
         if guard is None or guard.app is not self:
             had_another = guard is not None
-            guard = vars(session)[_GUARD] = Guard(session, self)
+            guard = vars(session)[_GUARD] = SessionGuard(session, self)
             if had_another and self.is_protected:
                 guard.change_hands()
         return guard
@@ -91,9 +91,9 @@ class Sessions:
         return not self.is_protected or self.guard(self._session()).may_read(row)
 
     @contextmanager
-    def acting_as(self, who: Identity | str | System) -> Iterator[None]:
+    def acting_as(self, actor: Identity | str | System) -> Iterator[None]:
         self._hand_over()
-        with actors.opened(Block(self.state, who)):
+        with actors.opened(Block(self.state, actor)):
             try:
                 yield
             except BaseException:
@@ -196,14 +196,14 @@ def _around_login() -> AbstractContextManager[None]:
     return nullcontext() if state is None else state.logging_in()
 
 
-def guard_of(session: Session) -> Guard | None:
+def guard_of(session: Session) -> SessionGuard | None:
     """Apps may share a session's class, and each protects only what is done in its own context."""
     apps = getattr(session, _APPS)
     if has_app_context():
         state = get_app().extensions.get(EXTENSION)
-        app: Sessions | None = state and state.sessions
+        app: AppSessions | None = state and state.sessions
         if (guard := vars(session).get(_GUARD)) is not None and guard.app is app:
-            return cast(Guard, guard)
+            return cast(SessionGuard, guard)
         if app not in apps:
             return None
     else:
@@ -213,12 +213,12 @@ def guard_of(session: Session) -> Guard | None:
     return None if app is None else app.guard(session)
 
 
-def _protecting(session: Session) -> Guard | None:
+def _protecting(session: Session) -> SessionGuard | None:
     guard = guard_of(session)
     return guard if guard is not None and guard.app.is_protected else None
 
 
-def hook(given: Any) -> weakref.WeakSet[Sessions]:
+def hook(given: Any) -> weakref.WeakSet[AppSessions]:
     """Hook one session, or those of a scoped session, open ones too. Return the apps served."""
     target = given
     if isinstance(given, orm.scoped_session):
@@ -232,7 +232,7 @@ def hook(given: Any) -> weakref.WeakSet[Sessions]:
             _wrap(target, name, wrapper)
         for name, listener in _LISTENERS.items():
             event.listen(target, name, listener)
-    apps: weakref.WeakSet[Sessions] = getattr(target, _APPS)
+    apps: weakref.WeakSet[AppSessions] = getattr(target, _APPS)
     return apps
 
 
@@ -383,8 +383,8 @@ _WRAPPERS: dict[str, Callable[..., Any]] = {
 _LISTENERS: dict[str, Callable[..., Any]] = {
     "after_begin": lambda session, _, connection: _watch(session, connection),
     "before_attach": lambda session, row: _meet_the_user(session, row.__class__),
-    "before_flush": _on(Guard.watch_flush, 1),
-    "after_flush": _on(Guard.finish_flush, 1),
-    "after_commit": _on(Guard.note_commit, 0),
-    "after_transaction_end": _on(Guard.note_end, 1),
+    "before_flush": _on(SessionGuard.watch_flush, 1),
+    "after_flush": _on(SessionGuard.finish_flush, 1),
+    "after_commit": _on(SessionGuard.note_commit, 0),
+    "after_transaction_end": _on(SessionGuard.note_end, 1),
 }

@@ -33,7 +33,7 @@ Values = tuple[Any, ...]
 _BATCH = 2_000
 
 
-class Snapshot:
+class RowCopy:
     """Some attributes of a row. To a check it is an object of that row's class."""
 
     def __init__(self, cls: type, values: Iterable[tuple[str, object]]) -> None:
@@ -72,7 +72,7 @@ def read(
     values: Iterable[Values],
     *,
     with_hooks: bool = False,
-) -> list[Snapshot]:
+) -> list[RowCopy]:
     """Read the rows in which the attributes `by` have these values, past the app's query hooks."""
     cls, primary = mapper.class_, names_of(mapper, mapper.primary_key)
     names = sorted({*attributes, *by, *primary})
@@ -83,7 +83,7 @@ def read(
     for batch in batches(list(values)):
         chosen = query.where(among([columns[name] for name in by], batch))
         for row in source.execute(chosen, execution_options=OUR_READ):
-            found.append(Snapshot(cls, zip(columns, row, strict=True)))
+            found.append(RowCopy(cls, zip(columns, row, strict=True)))
     for name in names - columns.keys():
         with trusted():
             for each in found:
@@ -102,7 +102,7 @@ class Frozen(Adapter):
         self._schema = schema
         self._session = session
         self._rows: dict[str, object] = {}
-        self._stored: dict[tuple[Any, ...], Snapshot | None] = {}
+        self._stored: dict[tuple[Any, ...], RowCopy | None] = {}
         self._expected: set[str] = set()
         self._links: dict[object, Links] = {}
         self._wanted: dict[tuple[Resource, str], frozenset[Wanted]] = {}
@@ -123,7 +123,7 @@ class Frozen(Adapter):
         if name is not None and name not in self._rows:
             self._expected.add(name)
 
-    def stored(self, state: InstanceState[Any]) -> Snapshot | None:
+    def stored(self, state: InstanceState[Any]) -> RowCopy | None:
         """Read the row of a saved object, and with it some more of its class that are held."""
         if (key := state.key) is not None and key not in self._stored:
             kind, session = self._schema.kind(state.mapper), state.session or self._session
@@ -138,14 +138,14 @@ class Frozen(Adapter):
                 self.expect(parent)
         return key and self._stored[key]
 
-    def freeze(self, link: Link, who: Principal) -> None:
+    def freeze(self, link: Link, person: Principal) -> None:
         """Read a person's links now, since the flush is about to write their table."""
-        via, namings = link.relationship.key, (clause.naming(who) for clause in link.clauses)
+        via, namings = link.relationship.key, (clause.naming(person) for clause in link.clauses)
         wanted = frozenset(each for each in namings if each is not None)
         self._read_links(link.resource, via, self._wanted.setdefault((link.resource, via), wanted))
 
     def current(self, resource: Resource, row: object) -> object | None:
-        return row if isinstance(row, Snapshot) else super().current(resource, row)
+        return row if isinstance(row, RowCopy) else super().current(resource, row)
 
     def watch(self, resource: Resource, row: object) -> Callable[[], bool]:
         return lambda: True
@@ -169,7 +169,7 @@ class Frozen(Adapter):
     def related(
         self, resource: Resource, row: object, via: str, only: frozenset[Wanted] | None
     ) -> Iterable[object]:
-        if not isinstance(row, Snapshot) or only is None:
+        if not isinstance(row, RowCopy) or only is None:
             return super().related(resource, row, via, only)
         name, added = resource.name_of(row) or "", list[object]()
         if self._later is not None and (name in self._earlier or self._created.get(name) is row):
@@ -181,21 +181,21 @@ class Frozen(Adapter):
         return added + ([] if None in values else links.get(spelling(values), []))
 
     def naming(
-        self, resource: Resource, clause: AllowUser | AllowTeam, who: str, answers: Answers
+        self, resource: Resource, clause: AllowUser | AllowTeam, subject: str, answers: Answers
     ) -> list[str] | None:
-        if (clause, who) not in self._named:
-            self._named[clause, who] = self._read_named(resource, clause, who, answers)
-        later = self._later and self._later.naming(resource, clause, who, answers)
+        if (clause, subject) not in self._named:
+            self._named[clause, subject] = self._read_named(resource, clause, subject, answers)
+        later = self._later and self._later.naming(resource, clause, subject, answers)
         own = (name for name in later or () if name in self._created or name in self._earlier)
-        return [*self._named[clause, who], *own]
+        return [*self._named[clause, subject], *own]
 
     def _read_named(
-        self, resource: Resource, clause: AllowUser | AllowTeam, who: str, answers: Answers
+        self, resource: Resource, clause: AllowUser | AllowTeam, person: str, answers: Answers
     ) -> list[str]:
         def counts(row: object) -> bool:
-            return clause.named_by(row) == who and clause.when.holds(row, answers)
+            return clause.named_by(row) == person and clause.when.holds(row, answers)
 
-        key = who.removeprefix(clause.prefix) if isinstance(clause, AllowTeam) else who
+        key = person.removeprefix(clause.prefix) if isinstance(clause, AllowTeam) else person
         mapper = mapper_of(resource.cls)
         by: tuple[str, ...] = (clause.subject,)
         texts: list[Any] = [(key,)]

@@ -234,17 +234,17 @@ class SessionAdapter(Adapter):
         return super().title_of(row, secrets)
 
     def naming(
-        self, resource: Resource, clause: AllowUser | AllowTeam, who: str, answers: Answers
+        self, resource: Resource, clause: AllowUser | AllowTeam, subject: str, answers: Answers
     ) -> list[str] | None:
         cls = resource.cls
         find_session = self._session_for if clause.effect == "join" else self._session_to_search
         if not _is_mapped(cls) or (session := find_session(cls)) is None:
             return None
-        key = who.removeprefix(clause.prefix) if isinstance(clause, AllowTeam) else who
+        key = subject.removeprefix(clause.prefix) if isinstance(clause, AllowTeam) else subject
         only = frozenset([((clause.subject, frozenset([key])),)])
 
         def counts(row: object) -> bool:
-            return clause.named_by(row) == who and clause.when.holds(row, answers)
+            return clause.named_by(row) == subject and clause.when.holds(row, answers)
 
         read: tuple[str, ...] = clause.attributes
         if clause.via is None:

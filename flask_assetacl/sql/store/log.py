@@ -56,9 +56,9 @@ def every_line(connection: sa.Connection) -> Iterator[tuple[Change, str]]:
 
 
 def row_of(change: Change, token: str) -> tuple[Any, ...]:
-    who = change.id, token, change.at.replace(tzinfo=None), change.actor
+    person = change.id, token, change.at.replace(tzinfo=None), change.actor
     what = change.kind, change.name, change.subject, change.action
-    return *who, *what, to_json(change.before), to_json(change.after)
+    return *person, *what, to_json(change.before), to_json(change.after)
 
 
 def _change_from(row: Any, on_behalf_of: str | None = None) -> Change:

@@ -44,7 +44,7 @@ def test_a_draft_or_a_level_in_a_row_above_closes_it(mirrored, name):
 def test_the_pages_name_the_row_that_closes_it(mirrored):
     mirrored.folder.access = 4
     checker = checker_of(mirrored.acl.identity("other"))
-    gates = gates_on_the_way(checker.who, checker.locate("archive"))
+    gates = gates_on_the_way(checker.person, checker.locate("archive"))
     assert [gate[:3] for gate in gates] == [("folder.1", 1, True), ("folder.2", 4, False)]
 
 

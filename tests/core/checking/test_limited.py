@@ -104,4 +104,4 @@ def test_a_place_that_is_none_is_warned_of_and_confines_nothing():
 def test_actions_from_a_request_take_bounded_room():
     identity = policy().identity("member")
     assert not any(identity.can(f"{n}{'x' * 1000}") for n in range(1000))
-    assert len(identity._who.implications) < 300
+    assert len(identity._person.implications) < 300

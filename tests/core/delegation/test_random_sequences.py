@@ -185,7 +185,7 @@ def test_whatever_rights_it_takes_no_edit_of_ones_own_rules_widens_them(seed, se
             continue
         try:
             with office.edit(actor) as tx:
-                tx._authority.who = None
+                tx._authority.restricted = None
                 getattr(tx, name)(*arguments, **options)
         except (AccessDenied, PolicyError):
             continue
