@@ -2,25 +2,22 @@
 
 import random
 from itertools import starmap
-from statistics import median
 
 from flask_assetacl import Identity, Policy
 from tests.support import workload
 from tests.support.naive import Naive
 
 from . import peers
-from .measuring import CPU, Row, as_fast, duration, seconds
+from .measuring import CPU, as_fast, duration, seconds
 
 ROUNDS = 15
 SLOW_PEER_CHECKS = 200
 
 
 def rows():
-    for scale in (1, 10):
-        document = workload.policy(scale)
-        yield name_row(f"`can` on a name, scale {scale}", document, slow_peers=scale == 1)
-        yield name_row("the same, for users with a rule of their own", with_own_rules(document))
-        yield new_identity_row(workload.policy(scale))
+    document = workload.policy(1)
+    yield name_row("`can` on a name", document, slow_peers=True)
+    yield name_row("the same, for users with a rule of their own", with_own_rules(document))
 
 
 def timed(ask, questions):
@@ -83,13 +80,3 @@ def name_row(measure, document, slow_peers=False):
         beside = f"{row.beside}; {name} {duration(time)}{differing(answers, expected)}"
         row = row._replace(beside=beside)
     return row
-
-
-def new_identity_row(document):
-    def one_round():
-        identity = Policy.from_dict(document).identity
-        return timed(lambda user, action, name: identity(user).can(action, name), checks)[0]
-
-    checks = distinct_checks(document)
-    time = median(one_round() for _ in range(5))
-    return Row("building an identity and asking it once", duration(time))

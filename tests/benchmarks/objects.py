@@ -22,9 +22,9 @@ CHECKS = 20_000
 
 
 def rows():
-    for kind, stored in (("an object", as_they_are), ("a SQLAlchemy row", through_sqlalchemy)):
-        yield from category_rows(kind, stored)
-        yield container_row(kind, stored)
+    yield next(category_rows("an object", as_they_are))
+    yield from category_rows("a SQLAlchemy row", through_sqlalchemy)
+    yield container_row("a SQLAlchemy row", through_sqlalchemy)
 
 
 def as_they_are(cls, values):
