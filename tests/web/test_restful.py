@@ -159,7 +159,7 @@ def test_an_api_in_a_nested_blueprint_is_closed_if_it_would_skip_a_guard_or_load
 @pytest.mark.parametrize("where", ["method", "method_decorators", "both"])
 def test_only_a_caller_whom_every_guard_admits_gets_validation_errors(where):
     app, auth, calls = production_app(), HTTPTokenAuth(), []
-    auth.verify_token(lambda token: token)
+    auth.verify_token(lambda token: token or None)
     app.acl.current_user_loader(auth.current_user)
     api = flask_restx.Api(app, validate=True)
     hidden = require_permission("core.edit", "content", hide=True)
