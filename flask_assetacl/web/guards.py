@@ -225,13 +225,16 @@ class _Permission(_OnAsset):
         return f"require_permission({actions}, {self._asset}{option})"
 
     def _allows(self, identity: Identity, target: Location) -> bool:
-        answers = (self._allows_one(identity, action, target) for action in self._actions)
-        return any(answers) if self._any_of else all(answers)
+        for action in self._actions:
+            if self._allows_one(identity, action, target) is self._any_of:
+                return self._any_of
+        return not self._any_of
 
     def _allows_one(self, identity: Identity, action: str, place: Location) -> bool:
-        if identity.can(action, place, or_own=self._or_own) and not _is_unreadable(identity, place):
+        is_allowed = place.outcome(checker_of(identity).person, action, self._or_own)[0] > 0
+        if is_allowed and (place.read is None or identity.can_view(place)):
             return True
-        return self._or_below and is_allowed_below(identity, action, place)
+        return bool(self._or_below and is_allowed_below(identity, action, place))
 
     def _refusal(self, identity: Identity, target: Location) -> AccessDenied:
         if _is_unreadable(identity, target):
