@@ -270,7 +270,8 @@ def _try_hooks() -> None:
         def select_body(self, select: Any, write: Callable[[Any], str]) -> str:
             return write(with_last_where(select, sa.false()))
 
-    engine, statement = sa.create_engine("sqlite://"), sa.select(sa.literal(1))
+    engine = sa.create_engine("sqlite://", poolclass=sa.NullPool)
+    statement = sa.select(sa.literal(1))
     key = cache_key(statement)
     hooked = compiled_by(statement, Compiler, key._replace(key=(key.key, "hooked")))
     with engine.connect() as connection:
@@ -279,7 +280,6 @@ def _try_hooks() -> None:
         found.append(connection.scalar(statement))
         sa.event.listen(connection, "before_execute", lambda *_: None)
         found.append(connection.scalar(statement))
-    engine.dispose()
     if found != [1, None, None]:
         raise LookupError("a statement's own compiler is not used")
 

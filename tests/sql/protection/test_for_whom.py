@@ -193,6 +193,9 @@ def test_a_stream_is_filtered_or_refused(w):
     assert client_for(w.app, str(CAT)).get("/kept").text == "[1, 4]"
     with pytest.raises(RuntimeError, match=r"acting_as|application context"):
         client_for(w.app, str(CAT)).get("/lost").get_data()
+    # That stream opened a session after its request's teardown. This runs another.
+    with w.app.app_context():
+        pass
 
 
 def test_threads_keep_their_own_people_and_inherit_none(w):
