@@ -31,6 +31,12 @@ class Answers(dict[Callable[[], object], object]):
             if inspect.iscoroutine(answer):
                 answer.close()
                 raise UsageError("A check cannot await a condition. Give a plain function.")
+            # A column, or a test of one, is true or false by accident. Its == builds more SQL.
+            if not isinstance(answer == answer, bool):
+                raise UsageError(
+                    f"In a condition, {_name_of(function)} gave an expression and not a value. "
+                    "To judge the row, name a boolean column or hybrid, or give a dict."
+                )
             self[function] = _listed(answer) if _is_many(answer) else answer
         return self[function]
 

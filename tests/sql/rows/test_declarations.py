@@ -206,3 +206,20 @@ def test_no_answer_of_a_function_grants_by_accident():
     )
     with pytest.raises(UsageError, match="cannot await"):
         app.acl.identity(7).can("x", Board(1))
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        [Allow("x", group="Public", when=lambda: Room.locked)],
+        [Allow("x", group="Public"), Forbid(when=lambda: Room.org_id == 1)],
+        [Allow("x", group="Public"), Forbid(when={"org_id": lambda: Room.id})],
+    ],
+)
+def test_a_function_that_gives_a_sql_expression_is_refused(app, rules):
+    app.acl.resource(Room, name="room.{id}", rules=rules)
+    who = app.acl.identity(7)
+    with pytest.raises(UsageError, match="gave an expression"):
+        who.can("x", Room(id=1, org_id=1, locked=False))
+    with pytest.raises(UsageError, match="gave an expression"):
+        allowed(Room, "x", identity=who)
